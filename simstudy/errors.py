@@ -1,0 +1,40 @@
+"""The errors and warnings that simstudy raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral
+
+
+class SimstudyError(Exception):
+    """Base of every deliberate error. Its message names the cause and the remedy."""
+
+
+class InputError(SimstudyError, ValueError):
+    """The data or a setting cannot be used as given."""
+
+
+class EstimationError(SimstudyError):
+    """No estimate exists, or the solver did not find it."""
+
+
+class SimstudyWarning(UserWarning):
+    """The result stands, but needs care in reading."""
+
+
+def check_choice(kind: str, value: object, valid: Iterable[str]) -> None:
+    """Refuse a name that is not among the valid ones, listing them and the nearest."""
+    names = list(valid)
+    if isinstance(value, str) and value in names:
+        return
+    nearest = get_close_matches(str(value), names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    raise InputError(f"Unknown {kind} {value!r}.{hint} Choose from: {', '.join(names)}.")
+
+
+def check_integer(name: str, value: object, low: int, high: int | None = None) -> None:
+    """Refuse anything but a whole number from `low` to `high`."""
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if whole and low <= int(value) <= (int(value) if high is None else high):  # type: ignore[call-overload]
+        return
+    allowed = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
+    raise InputError(f"{name} must be a whole number {allowed}, not {value!r}.")
