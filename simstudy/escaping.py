@@ -1,0 +1,61 @@
+"""Keep users' names and ids as plain text in LaTeX, Markdown and spreadsheets."""
+
+import re
+
+import pandas as pd
+
+_LATEX = str.maketrans(
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # After the \\ that ends a table's row, these would be read as its options.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")
+# An underscore between two letters or digits is literal, so names like `log_gdp` stay readable.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def latex_text(text: object) -> str:
+    """LaTeX source that prints `text` as it stands, on one line."""
+    return _one_line(text).translate(_LATEX)
+
+
+def markdown_text(text: object) -> str:
+    """Markdown that shows `text` as it stands, on one line, also inside a table."""
+    return _MARKDOWN.sub(r"\\\g<0>", _one_line(text))
+
+
+def spreadsheet_text(text: object) -> str:
+    """`text`, behind an apostrophe if a spreadsheet would run it as a formula."""
+    value = str(text)
+    is_formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(value)
+    return "'" + value if is_formula or value.startswith(("\t", "\r")) else value
+
+
+def safe_csv(frame: pd.DataFrame, index: bool = False) -> str:
+    """The frame as CSV in which no cell or heading is a formula. Numbers keep every digit."""
+    table = frame.reset_index() if index else frame.copy()
+    for position, dtype in enumerate(table.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            table.isetitem(position, table.iloc[:, position].astype(object).map(_guarded))
+    header = [spreadsheet_text(name) for name in table.columns]
+    return table.to_csv(index=False, header=header, lineterminator="\n")
+
+
+def _guarded(cell: object) -> object:
+    # A bare carriage return is not quoted, and would start a new row with an unguarded cell.
+    return spreadsheet_text(re.sub(r"\r\n?", "\n", cell)) if isinstance(cell, str) else cell
+
+
+def _one_line(text: object) -> str:
+    return _CONTROL_CHARACTERS.sub(" ", str(text))
