@@ -1,4 +1,4 @@
-"""One look for every figure: a journal's sizes and fonts, and each estimator's colour and marker."""
+"""One look for every figure: a journal's sizes and fonts, and a style for each estimator."""
 
 import io
 import zlib
