@@ -11,7 +11,7 @@ import matplotlib.style
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from simstudy.report.files import write_if_changed
+from simstudy.files import write_if_changed
 
 COLUMN_WIDTH = 3.25  # inches
 TEXT_WIDTH = 6.5

@@ -1,16 +1,18 @@
-"""A table as a grid of cells, and its LaTeX, Markdown and CSV forms."""
+"""A table as a grid of cells, and its LaTeX, Markdown, CSV and plain forms."""
 
 import csv
 import io
 import math
+import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 
 from simstudy.escaping import latex_text, markdown_text, spreadsheet_text
-from simstudy.report.files import write_if_changed
+from simstudy.files import write_if_changed
 
-MISSING = "–"
+_ROWS_PER_PAGE = 40
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,13 @@ Row = Sequence[Cell]
 
 @dataclass(frozen=True)
 class Table:
-    """`panels` are groups of rows with a rule between them. The first `stubs` columns are labels."""
+    """`panels` are groups of rows, with rules between. The first `stubs` columns are labels."""
 
-    title: str
     header: Sequence[Row]
     panels: Sequence[Sequence[Row]]
     notes: str = ""
     stubs: int = 1
+    title: str = ""
 
     @property
     def width(self) -> int:
@@ -55,7 +57,7 @@ class Table:
 def number(value: float, digits: int = 3) -> Cell:
     """A number at fixed decimals, with a true minus sign in LaTeX, and a dash if missing."""
     if not math.isfinite(value):
-        return Cell(MISSING, latex="--")
+        return Cell("–", latex="--")
     if abs(value) >= 1e6:
         mantissa, exponent = f"{value:.2e}".split("e")
         return Cell(f"{value:.2e}", latex=rf"${mantissa}\times 10^{{{int(exponent)}}}$")
@@ -71,32 +73,28 @@ def write_table(table: Table, path_stem: Path) -> None:
 
 
 def to_latex(table: Table, label: str) -> str:
-    """A float that needs only the booktabs package. Its notes are as wide as the table."""
-    lines = [
-        r"% Needs \usepackage{booktabs}.",
-        r"\begin{table}[htbp]",
-        r"\centering\small\setlength{\tabcolsep}{4.5pt}",
-        rf"\caption{{{latex_text(table.title)}}}\label{{tab:{label}}}\smallskip",
-        r"\sbox0{%",
-        rf"\begin{{tabular}}{{@{{}}{_latex_columns(table)}@{{}}}}",
-        r"\toprule",
-        *map(_latex_row, table.header),
-    ]
+    """Floats that need only the booktabs package: one, or more if the rows would fill a page."""
+    pages: list[list[Sequence[Row]]] = [[]]
     for panel in table.panels:
-        lines += [r"\midrule", *map(_latex_row, panel)]
-    lines += [r"\bottomrule", r"\end{tabular}}%", r"\edef\tablewidth{\the\wd0}\usebox0\par"]
-    if table.notes:
-        lines += [
-            r"\ifdim\tablewidth<.6\linewidth\def\tablewidth{.6\linewidth}\fi",
-            rf"\smallskip\parbox{{\tablewidth}}{{\footnotesize {latex_text(table.notes)}}}",
-        ]
-    return "\n".join([*lines, r"\end{table}", ""])
+        for start in range(0, len(panel), _ROWS_PER_PAGE):
+            piece = panel[start : start + _ROWS_PER_PAGE]
+            if sum(map(len, pages[-1])) + len(piece) > _ROWS_PER_PAGE:
+                pages.append([])
+            pages[-1].append(piece)
+    title = latex_text(table.title)
+    captions = [rf"\caption{{{title}}}\label{{tab:{label}}}"]
+    captions += [rf"\addtocounter{{table}}{{-1}}\caption[]{{{title} (continued)}}"] * len(pages[1:])
+    floats = [
+        _latex_float(replace(table, panels=page), caption)
+        for page, caption in zip(pages, captions, strict=True)
+    ]
+    return "% Needs \\usepackage{booktabs}.\n" + "\n".join(floats)
 
 
 def to_markdown(table: Table) -> str:
     """A pipe table. Markdown has one header row, so a spanning heading joins each column's name."""
     rule = [":--"] * table.stubs + ["--:"] * (table.width - table.stubs)
-    grid = [[markdown_text(name) for name in column_names(table)], rule]
+    grid = [[markdown_text(name) for name in _column_names(table)], rule]
     for row in table.rows:
         texts = [
             f"**{markdown_text(cell.text)}**" if cell.heading else markdown_text(cell.text)
@@ -110,14 +108,44 @@ def to_markdown(table: Table) -> str:
 
 def to_csv(table: Table) -> str:
     """The grid as it is printed, without title or notes."""
-    grid = [column_names(table), *(_spread(row, [c.text for c in row]) for row in table.rows)]
+    grid = [_column_names(table), *(_spread(row, [c.text for c in row]) for row in table.rows)]
     buffer = io.StringIO()
     guarded = ([spreadsheet_text(" ".join(text.splitlines())) for text in line] for line in grid)
     csv.writer(buffer, lineterminator="\n").writerows(guarded)
     return buffer.getvalue()
 
 
-def column_names(table: Table) -> list[str]:
+def to_text(table: Table) -> str:
+    """Aligned columns for a terminal."""
+    rows = [*table.header, *table.rows]
+    widths = [0] * table.width
+    for cell, columns in sorted((p for row in rows for p in _placed(row)), key=lambda p: p[0].span):
+        widths[columns[-1]] += max(0, len(cell.text) + 2 - sum(widths[c] for c in columns))
+
+    def line(row: Row) -> str:
+        return "".join(
+            format(
+                cell.text, f"{_alignment(cell, columns, table)}{sum(widths[c] for c in columns)}"
+            )
+            for cell, columns in _placed(row)
+        ).rstrip()
+
+    rule = "-" * sum(widths)
+    blocks = ["\n".join(map(line, rows)) for rows in [table.header, *table.panels]]
+    return f"\n{rule}\n".join([table.title, *blocks, textwrap.fill(table.notes, 88)])
+
+
+def _placed(row: Row) -> list[tuple[Cell, range]]:
+    """Each cell with the columns that it covers, counted from 0."""
+    ends = accumulate(cell.span for cell in row)
+    return [(cell, range(end - cell.span, end)) for cell, end in zip(row, ends, strict=True)]
+
+
+def _alignment(cell: Cell, columns: range, table: Table) -> str:
+    return "<" if columns[0] < table.stubs else "^" if cell.heading else ">"
+
+
+def _column_names(table: Table) -> list[str]:
     """Each column's headings, from the top one down, joined into one name."""
     levels = [[cell.text for cell in row for _ in range(cell.span)] for row in table.header]
     return [": ".join(filter(None, column)) for column in zip(*levels, strict=True)]
@@ -129,20 +157,38 @@ def _spread(row: Row, texts: list[str]) -> list[str]:
     return [part for cell, text in pairs for part in [text, *[""] * (cell.span - 1)]]
 
 
-def _latex_columns(table: Table) -> str:
-    return "l" * table.stubs + "r" * (table.width - table.stubs)
+def _latex_float(table: Table, caption: str) -> str:
+    columns = "l" * table.stubs + "r" * (table.width - table.stubs)
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering\small\setlength{\tabcolsep}{4.5pt}",
+        rf"{caption}\smallskip",
+        r"\sbox0{% measured, so that the notes are as wide as the table",
+        rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
+        r"\toprule",
+        *map(_latex_row, table.header),
+    ]
+    for panel in table.panels:
+        lines += [r"\midrule", *map(_latex_row, panel)]
+    lines += [
+        r"\bottomrule",
+        r"\end{tabular}}%",
+        r"\edef\noteswidth{\ifdim\wd0<.6\linewidth .6\linewidth\else\the\wd0\fi}\usebox0\par",
+        rf"\smallskip\parbox{{\noteswidth}}{{\footnotesize {latex_text(table.notes)}}}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _latex_row(row: Row) -> str:
-    parts, rules, column = [], [], 1
-    for cell in row:
+    parts, rules = [], []
+    for cell, columns in _placed(row):
         text = latex_text(cell.text) if cell.latex is None else cell.latex
-        if cell.heading and column == 1:
+        if cell.heading and columns[0] == 0:
             text = rf"\multicolumn{{{cell.span}}}{{@{{}}l}}{{\textit{{{text}}}}}"
         elif cell.heading:
             text = rf"\multicolumn{{{cell.span}}}{{c}}{{{text}}}"
             trim = "l" if cell is row[-1] else "lr"
-            rules.append(rf"\cmidrule({trim}){{{column}-{column + cell.span - 1}}}")
+            rules.append(rf"\cmidrule({trim}){{{columns[0] + 1}-{columns[-1] + 1}}}")
         parts.append(text)
-        column += cell.span
     return " ".join([" & ".join(parts), r"\\", *rules])
