@@ -1,0 +1,127 @@
+"""`simstudy.fit`: a formula and a table in, a result out."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.estimators import ESTIMATORS, VCOVS, Sample, check_estimator
+from simstudy.families import Family, find_family
+from simstudy.model import diagnostics
+from simstudy.model.dataset import MISSING, SELF_LINKS, complete, list_pairs
+from simstudy.model.formula import parse_formula
+from simstudy.model.notes import Notes
+from simstudy.model.result import Result, Settings
+from simstudy.model.sources import read_sources
+from simstudy.model.table import Request
+from simstudy.model.terms import Model, build_model
+from simstudy.solver import Status
+
+
+def fit(
+    formula: str,
+    data: Any,
+    *,
+    family: str | Family = "probit",
+    method: str = "weighted_jackknife",
+    vcov: str = "dyadic",
+    directed: bool = True,
+    agents: Any = None,
+    missing: str = "refuse",
+    self_links: str = "refuse",
+    leave_out: int = 1,
+    relabelings: int = 1,
+    seed: int = 0,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    n_jobs: int = 1,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Result:
+    """Fit a model with sender and receiver effects, and correct its bias.
+
+    Args:
+        formula: as in "y ~ x1 + log(x2) + same(group) | sender + receiver". It is run as Python.
+        data: a row for each pair, in a data frame or a CSV, TSV, Stata, Parquet or xlsx file;
+            or (N, N) matrices by name, in which case the bar and the ids may be left off.
+        family: a built-in family's name, or a `Family`.
+        method: "mle" or the name of a bias correction.
+        vcov: "dyadic" clusters by pair of agents; "information" trusts the likelihood.
+        directed: if false, each pair may be listed once.
+        agents: a frame or file of agents' attributes, for `same(x)` and `absdiff(x)`.
+        missing: "refuse" incomplete data, read absent pairs as "zero", or "drop_agents".
+        self_links: "refuse", "drop" or "keep" the pairs of an agent with itself.
+        leave_out: how many diagonals each of the jackknife's subsamples leaves out.
+        relabelings: how many orders of the agents the jackknife averages over.
+        seed: for relabelings, the split jackknife and the bootstrap.
+        encoding: a text file's encoding, where it cannot be detected.
+        decimal: "." or ",", where a file leaves its decimal mark in doubt.
+        n_jobs: how many cores to use; -1 uses all.
+        progress: called as `progress(label, done, total)` during long loops.
+    """
+    check_choice("method", method, ESTIMATORS)
+    check_choice("vcov", vcov, VCOVS)
+    check_choice("missing", missing, MISSING)
+    check_choice("self_links", self_links, SELF_LINKS)
+    check_choice("decimal", decimal or ".", (".", ","))
+    check_integer("leave_out", leave_out, 1)
+    check_integer("relabelings", relabelings, 1)
+    check_integer("seed", seed, 0)
+    if n_jobs != -1:
+        check_integer("n_jobs (or -1 for all cores)", n_jobs, 1)
+    if directed not in (True, False):
+        raise InputError(f"directed must be True or False, not {directed!r}.")
+    settings = Settings(formula, method, vcov, leave_out, relabelings)
+
+    notes = Notes()
+    request = Request((), encoding=encoding, decimal=decimal)
+    model, rows = _prepare(
+        settings, data, agents, find_family(family), directed, missing, self_links, request, notes
+    )
+    diagnostics.describe_network(model, notes)
+    diagnostics.warn_of_rounding(model, notes)
+    sample = Sample(model.network, model.family, seed=seed, n_jobs=n_jobs, progress=progress)
+    return _estimate(model, sample, settings, rows, notes)
+
+
+def _prepare(
+    settings: Settings,
+    data: Any,
+    agents: Any,
+    family: Family,
+    directed: bool,
+    missing: str,
+    self_links: str,
+    request: Request,
+    notes: Notes,
+) -> tuple[Model, pd.Index | None]:
+    """The model, and the labels of the table's rows. The table is freed before any fitting."""
+    formula = parse_formula(settings.formula)
+    sources = read_sources(formula, data, agents, directed, request, notes)
+    pairs = list_pairs(formula, sources, missing, self_links)
+    check_estimator(settings.method, family.name, pairs.size)
+    keep, ordinal = self_links == "keep", family.name == "ordered_probit"
+    dataset = complete(formula, sources, pairs, missing, keep, ordinal)
+    rows = None if sources.matrices else sources.table.frame.index
+    return build_model(dataset, formula.outcome.spell(), family, keep, notes), rows
+
+
+def _estimate(
+    model: Model, sample: Sample, settings: Settings, rows: pd.Index | None, notes: Notes
+) -> Result:
+    method, vcov = settings.method, settings.vcov
+    separated = sample.fit.status == Status.SEPARATED
+    if separated and method != "bias_reduced":
+        raise diagnostics.refuse_separation(model, sample.fit)
+    if separated:
+        notes.warn(f"{diagnostics.separation(model, sample.fit)} The penalty keeps it finite.")
+    diagnostics.describe_removed(model, sample.fit, notes)
+    if vcov == "information" and (misfit := diagnostics.poisson_misfit(model, sample.fit)):
+        notes.warn(
+            f'The standard errors assume a Poisson variance, but {misfit}. Use vcov="dyadic".'
+        )
+
+    leaves_out = method in ("jackknife", "weighted_jackknife")
+    estimate = ESTIMATORS[method](sample, vcov=vcov, **settings.jackknife if leaves_out else {})
+    diagnostics.warn_of_separated_subsamples(estimate, "coefficients", method, model, notes)
+    return Result(settings, model, sample, estimate, rows, notes)

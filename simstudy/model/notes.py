@@ -1,0 +1,39 @@
+"""What a fit tells its user about the choices it made, and the phrases those messages share."""
+
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+
+from simstudy.errors import SimstudyWarning
+
+
+class Notes(list[str]):
+    """The remarks that a summary prints. Those that need action are also warnings."""
+
+    def add(self, message: str) -> None:
+        if message not in self:
+            self.append(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self:
+            warn(message)
+        self.add(message)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, SimstudyWarning, stacklevel=3)
+
+
+def listing(items: Iterable[object], total: int | None = None, limit: int = 8) -> str:
+    """'a, b and c', cut short after `limit` items. Give `total` if `items` is lazy."""
+    if total is None:
+        items = list(items)
+        total = len(items)
+    shown = [str(item) for item in islice(items, limit)]
+    if total > len(shown):
+        shown.append(f"{total - len(shown):,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

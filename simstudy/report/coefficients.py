@@ -1,0 +1,92 @@
+"""A fit's summary as a LaTeX table and as a plot."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from simstudy.model.summary import Panel, Summary, method_name
+from simstudy.report.table import Cell, Table, to_latex
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLUMNS = ("MLE", "Estimate", "SE", "Bias/SE", "z", "p")
+_SHARED_SCALE = 20  # terms share an axis unless one is this many times another
+
+
+def coefficient_table(summary: Summary) -> str:
+    """A booktabs table of the coefficients, and of any marginal effects and tests."""
+    grids = summary.grids()
+    columns = [name for name in _COLUMNS if name in next(iter(grids.values()))[0]]
+    panels = []
+    for title, (header, *rows) in grids.items():
+        panel = [[Cell(title, span=len(columns) + 1, heading=True)]]
+        for row in rows:
+            cells = dict(zip(header, row, strict=True))
+            panel.append([Cell(row[0]), *(_number(cells.get(name, "")) for name in columns)])
+        panels.append(panel)
+    names = [Cell(name, latex=f"${name}$" if len(name) == 1 else None) for name in ["", *columns]]
+    outcome = summary.formula.partition("~")[0].strip()
+    title = f"Model of {'links' if outcome == '1' else outcome}"
+    notes = " ".join([*summary.facts(), *summary.remarks()])
+    return to_latex(Table(header=[names], panels=panels, notes=notes, title=title), label="fit")
+
+
+def _number(text: str) -> Cell:
+    if text in ("", "-"):
+        return Cell(text, latex=text * 2)
+    mantissa, _, exponent = text.replace("<", "{<}").partition("e")
+    power = rf"\times 10^{{{int(exponent)}}}" if exponent else ""
+    return Cell(text, latex=f"${mantissa}{power}$")
+
+
+def coefficient_plot(summary: Summary) -> "Figure":
+    """Each estimate with its 95% interval, and the MLE beside it."""
+    # Imported here so that a table does not wait for matplotlib.
+    from matplotlib.figure import Figure
+
+    from simstudy.report.style import COLUMN_WIDTH, figure_style
+
+    heights = [0.8 + len(p.table) * (0.32 if _one_scale(p) else 0.55) for p in summary.panels]
+    longest = max(len(str(term)) for panel in summary.panels for term in panel.table.index)
+    with figure_style():
+        figure = Figure(figsize=(max(COLUMN_WIDTH, 2.4 + 0.06 * longest), sum(heights)))
+        parts = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
+        for part, panel in zip(parts.flat, summary.panels, strict=True):
+            shared = _one_scale(panel)
+            axes = part.subplots(1 if shared else len(panel.table), squeeze=False).ravel()
+            for k, ax in enumerate(axes):
+                _draw(ax, panel, slice(None) if shared else slice(k, k + 1))
+            axes[-1].set_xlabel(f"{panel.section.replace('_', ' ').capitalize()}, 95% intervals")
+            part.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    return figure
+
+
+def _reach(panel: Panel) -> np.ndarray:
+    return panel.table[["conf_low", "conf_high", "mle"]].abs().max(axis=1).to_numpy()
+
+
+def _one_scale(panel: Panel) -> bool:
+    return bool(_reach(panel).max() <= _SHARED_SCALE * _reach(panel).min())
+
+
+def _draw(ax: "Axes", panel: Panel, terms: slice) -> None:
+    from simstudy.report.style import GREY, figure_text, looks
+
+    table, look = panel.table.iloc[terms], looks(["mle", panel.method])
+    rows = np.arange(len(table))
+    beside = panel.method != "mle" and table["mle"].notna().any()
+    offset = 0.15 * beside
+    ax.axvline(0, color=GREY, linewidth=0.6, linestyle=":")
+    if beside:
+        ax.plot(table["mle"], rows - offset, label="MLE", **look["mle"].line | {"linestyle": ""})
+    name = method_name(panel.method)
+    style = look[panel.method].line | {"linestyle": "", "label": name[0].upper() + name[1:]}
+    ax.hlines(rows + offset, table["conf_low"], table["conf_high"], color=style["color"])
+    ax.plot(table["estimate"], rows + offset, **style)
+    ax.set_yticks(rows, [figure_text(term) for term in table.index])
+    ax.set_ylim(len(table) - 0.5, -0.5)
+    if len(table) < len(panel.table):  # each has its own scale, so line up the zeros
+        reach = 1.1 * _reach(panel)[terms].max()
+        ax.set_xlim(-reach, reach)

@@ -1,0 +1,114 @@
+import io
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import simstudy
+from simstudy.averages import TESTS
+from simstudy.cli.main import main
+from simstudy.estimators import ESTIMATORS
+from simstudy.families import FAMILIES
+from simstudy.model import example_data
+from simstudy.report.coefficients import coefficient_plot
+from simstudy.resources import bundled
+
+FORMULA = "link ~ log_distance + same_sector | sender + receiver"
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*arguments, status=0):
+        try:
+            main(["fit", *map(str, arguments)])
+        except SystemExit as exit:
+            assert exit.code == status
+        else:
+            assert status == 0
+        return capsys.readouterr()
+
+    return call
+
+
+def test_help_is_complete_and_imports_no_numerics(run):
+    assert {*FAMILIES, *ESTIMATORS, *TESTS} <= set(re.findall(r"\w+", run("--help").out))
+    code = "import sys, simstudy.cli.fit; print({'numpy', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_every_format_holds_the_librarys_numbers(run):
+    result = simstudy.fit(FORMULA, example_data())
+    expected = [*result.coef(), *result.marginal_effects().estimate, result.test().estimate]
+    flags = ["example", FORMULA, "--marginal-effects", "--test", "transitivity", "--format"]
+    assert_allclose(pd.read_csv(io.StringIO(run(*flags, "csv").out)).estimate, expected)
+    content = json.loads(run(*flags, "json").out)
+    rows = content["coefficients"] + content["marginal_effects"] + content["tests"]
+    assert [row["estimate"] for row in rows] == expected
+    for form in ("text", "latex"):
+        out = run(*flags, form).out
+        assert all(f"{value:.3f}" in out for value in expected[:4])
+        assert "Average marginal effects (jackknife)" in out
+
+
+def test_remedies_name_flags(run, tmp_path):
+    once = example_data().query("sender < receiver")
+    once.assign(log_distance=once.log_distance.mask(once.sender == 1)).to_csv(tmp_path / "once.csv")
+    command = [tmp_path / "once.csv", FORMULA]
+    assert "use --undirected" in run(*command, status=2).err
+    assert "use --missing drop_agents" in run(*command, "--undirected", status=2).err
+    printed = run(*command, "--undirected", "--missing", "drop_agents")
+    assert "39 agents, 741 undirected pairs" in printed.out
+    assert printed.err == "warning: Dropped 1 agent for missing pairs or values: 1.\n"
+    assert "--method jackknife" in run("example", FORMULA, "--method=mle", "--test=reciprocity").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--test", "transitive"], "Did you mean 'transitivity'"),
+        (["--bootstrap", "9"], "applies to tests"),
+        (["--plot", "figure.doc"], ".pdf, .png, .svg"),
+        (["--agents", "absent.csv"], "no file 'absent.csv'"),
+        (["--encoding", "klingon"], "cannot be read as klingon"),
+    ],
+)
+def test_mistakes_end_in_one_line(run, flags, message):
+    printed = run("example", FORMULA, *flags, status=2)
+    assert message in printed.err
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_awkward_names_compile_and_plot(run, tmp_path):
+    name = r"$\input{x}_% & #1$"
+    frame = example_data().eval("same_sector = same_sector * 1e9")
+    frame.rename(columns={"log_distance": name}).to_csv(tmp_path / "pairs.csv")
+    formula = FORMULA.replace("log_distance", f"`{name}`")
+    out = run(tmp_path / "pairs.csv", formula, "--format=latex", "--plot", tmp_path / "a.png").out
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "a.tex").write_text(f"{preamble}\n{out}\\end{{document}}")
+    subprocess.run(["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, check=True)
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_plot_draws_the_estimates_beside_the_mle():
+    summary = simstudy.fit(FORMULA, example_data()).summary()
+    (axes,) = coefficient_plot(summary).axes
+    drawn = {line.get_label(): line.get_xdata() for line in axes.lines}
+    assert_allclose(drawn["MLE"], summary.panels[0].table["mle"])
+    assert_allclose(drawn["Weighted jackknife"], summary.panels[0].table["estimate"])
+
+
+def test_table_4_in_one_command(run, data_dir):
+    formula = "I(trade > 0) ~ ldist + comlang + colony + border + comfrt_wto | s2_ex + s1_im"
+    flags = shlex.split("--method jackknife --vcov information --marginal-effects --format csv")
+    table = pd.read_csv(io.StringIO(run(data_dir / "Log of Gravity.dta", formula, *flags).out))
+    published = pd.read_csv(bundled("replication") / "published.csv").query("exhibit == 'table4'")
+    ours = table[["mle", "std_error", "estimate", "bias_over_se"]].to_numpy().ravel()
+    assert_allclose(ours, published.published.astype(float), atol=0.0015)
