@@ -1,0 +1,111 @@
+"""What the solvers need to know of a model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.errors import InputError
+
+
+@dataclass(frozen=True, repr=False)
+class Family:
+    """One pair's contribution to the objective, as a function of its *arguments*.
+
+    The arguments are the indices x′β + α_i + γ_j, usually one, followed by any extra parameters.
+    Functions act elementwise on arrays. With P > 1 arguments, `gradient` returns a list of P
+    arrays and `hessian` a P × P nested list.
+
+    Attributes:
+        name: shown in output.
+        objective: `(y, *arguments)`, to be maximised. NaN or −inf outside the parameter space.
+        gradient: `(y, *arguments)`, the first derivatives in the arguments.
+        hessian: `(y, *arguments)`, the second derivatives.
+        mean: `(*arguments)`, the expected outcome. Averages and tests need it.
+        slope: `(*arguments)`, the mean's derivative in a single index. Else it is found
+            numerically.
+        draw: `(rng, *arguments)`, simulated outcomes. The bootstrap needs it.
+        indices: a name for each index, where there are several.
+        extras: the names of the extra parameters.
+        start: `(y)`, a rough value for each argument. Without it, indices start at 0, extras at 1.
+        limits: `(y)`, for each index: +1 where the objective rises for ever with the index, −1
+            where it rises for ever as the index falls, else 0. It identifies infinite effects
+            and separation; without it, a sample that has them ends as not converged.
+        information: `(*arguments)`, minus the expected Hessian. Else the observed one is used.
+        least_squares: the objective is −½ (y − mean)², so information scales with the variance.
+        for_outcome: `(y)`, raises InputError if the outcome does not suit; may return a family
+            that has been tailored to it.
+    """
+
+    name: str
+    objective: Callable[..., Any]
+    gradient: Callable[..., Any]
+    hessian: Callable[..., Any]
+    mean: Callable[..., Any] | None = None
+    slope: Callable[..., Any] | None = None
+    draw: Callable[..., Any] | None = None
+    indices: tuple[str, ...] = ("",)
+    extras: tuple[str, ...] = ()
+    start: Callable[..., Any] | None = None
+    limits: Callable[..., Any] | None = None
+    information: Callable[..., Any] | None = None
+    least_squares: bool = False
+    for_outcome: Callable[[Floats], "Family | None"] | None = None
+
+    def __repr__(self) -> str:
+        return f"Family({self.name!r})"
+
+    @property
+    def arity(self) -> int:
+        """The number of arguments."""
+        return len(self.indices) + len(self.extras)
+
+    def parameter_names(self, terms: tuple[str, ...]) -> tuple[str, ...]:
+        """The coefficients of each index in turn, then the extra parameters."""
+        slopes = [f"{index}:{term}" if index else term for index in self.indices for term in terms]
+        if shared := set(slopes) & set(self.extras):
+            raise InputError(f"Rename the covariate {shared.pop()!r}: {self.name} uses that name.")
+        return (*slopes, *self.extras)
+
+    def limit_signs(self, outcome: Floats) -> Floats:
+        """(D, ...): `limits` as one array."""
+        if self.limits is None:
+            return np.zeros((len(self.indices), *outcome.shape))
+        return stacked(self.limits(outcome), (len(self.indices),), outcome.shape)
+
+    def starting_arguments(self, outcome: Floats) -> Floats:
+        """(P, ...): `start` as one array."""
+        default = [0.0] * len(self.indices) + [1.0] * len(self.extras)
+        return stacked(self.start(outcome) if self.start else default, (self.arity,), outcome.shape)
+
+    def require(self, function: str, purpose: str) -> Callable[..., Any]:
+        """One of the optional functions, or an error that says what needs it."""
+        found: Callable[..., Any] | None = getattr(self, function)
+        if found is None:
+            raise InputError(f"{purpose} needs the family's `{function}`; give {self.name} one.")
+        return found
+
+
+def stacked(values: Any, leading: tuple[int, ...], shape: tuple[int, ...]) -> Floats:
+    """A family's nested list of arrays and scalars as one array of shape `leading + shape`."""
+    if not leading:
+        return np.broadcast_to(np.asarray(values, dtype=float), shape)
+    if leading[0] == 1 and not isinstance(values, list | tuple):
+        values = [values]
+    if not isinstance(values, list | tuple | np.ndarray) or len(values) != leading[0]:
+        raise InputError(
+            f"A family's function must return a list of {leading[0]} entries, one for each of "
+            "its indices and extra parameters."
+        )
+    return np.stack([stacked(value, leading[1:], shape) for value in values])
+
+
+def refuse_outcomes(name: str, outcome: Floats, unsuitable: Any, needs: str, remedy: str) -> None:
+    """Raise the one message for outcomes that a family cannot take."""
+    if np.any(unsuitable):
+        raise InputError(
+            f"The {name} family needs {needs}, but the outcome is {outcome[unsuitable][0]:g} in "
+            f"one of {np.count_nonzero(unsuitable):,} pairs that are not. {remedy}"
+        )

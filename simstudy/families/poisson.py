@@ -1,0 +1,21 @@
+"""Poisson pseudo-likelihood: any non-negative outcome with mean exp(η)."""
+
+from functools import partial
+
+import numpy as np
+
+from simstudy.families.family import Family
+from simstudy.families.outcomes import check_non_negative, rough_log, zero_limits
+
+POISSON = Family(
+    name="poisson",
+    objective=lambda y, index: y * index - np.exp(index),
+    gradient=lambda y, index: y - np.exp(index),
+    hessian=lambda y, index: -np.exp(index),
+    mean=lambda index: np.exp(index),
+    slope=lambda index: np.exp(index),
+    draw=lambda rng, index: rng.poisson(np.exp(index)),
+    start=rough_log,
+    limits=zero_limits,
+    for_outcome=partial(check_non_negative, "poisson"),
+)
