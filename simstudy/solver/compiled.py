@@ -1,0 +1,164 @@
+"""The compiled solver, seen from Python: it shrinks and scales a network for the kernels."""
+
+from functools import partial
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.families import GAUSSIAN, LOGIT, POISSON, PROBIT, Family
+from simstudy.network import Network, Subsamples
+from simstudy.solver.existence import find_levels, is_separated, pack_arcs
+from simstudy.solver.fit import Fit, Fits, Status
+from simstudy.solver.kernels import special
+from simstudy.solver.kernels.existence import LEVEL_BITS
+from simstudy.solver.kernels.residuals import residual_sums
+from simstudy.solver.kernels.subsamples import fit_subsamples
+from simstudy.solver.kernels.workspace import (
+    Problem,
+    Solutions,
+    aligned_zeros,
+    new_solutions,
+    new_workspace,
+    padded,
+)
+from simstudy.solver.parts import Progress, in_parts
+
+KERNELS = {
+    PROBIT: special.PROBIT,
+    LOGIT: special.LOGIT,
+    POISSON: special.POISSON,
+    GAUSSIAN: special.GAUSSIAN,
+}
+
+_PAIRS_PER_PART = 20_000_000  # under a second of work
+_NOTHING = np.zeros(0, np.int32)
+_WHOLE = Subsamples(_NOTHING, _NOTHING, np.zeros(2, np.int64), np.ones(1))
+
+
+class CompiledSolver:
+    """Fits one network at once, and then any subsamples of it."""
+
+    def __init__(self, network: Network, family: Family) -> None:
+        self._network, self._family = network, family
+        self._prepare()
+        self._full = new_workspace(self._problem)
+        solutions = new_solutions(self._problem, 1)
+        whole = _WHOLE.senders, _WHOLE.receivers, _WHOLE.starts
+        unknown = int(Status.NOT_CONVERGED)
+        fit_subsamples(self._problem, self._full, unknown, *whole, self._full, solutions)
+        self.fit = self._collect(_WHOLE, solutions).member(0)
+
+    def refit(
+        self, subsamples: Subsamples, n_jobs: int = 1, progress: Progress | None = None
+    ) -> Fits:
+        problem = self._problem
+        solutions = new_solutions(problem, len(subsamples))
+
+        def solve(part: slice) -> None:
+            some = subsamples[part]
+            fit_subsamples(
+                *(problem, self._full, int(self.fit.status)),
+                *(some.senders, some.receivers, some.starts),
+                *(new_workspace(problem), _part_of(solutions, part)),
+            )
+
+        size = max(2, _PAIRS_PER_PART // max(1, problem.outcome.size))
+        in_parts(solve, len(subsamples), size, n_jobs, progress)
+        return self._collect(subsamples, solutions)
+
+    def residual_sums(
+        self,
+        subsamples: Subsamples,
+        solutions: Solutions,
+        part: slice,
+        regressor: Floats,
+        subsample_regressors: Floats,
+    ) -> Floats:
+        """(M, 2), for the M subsamples in `part`: see `kernels.residuals.residual_sums`."""
+        problem, some, size = self._problem, subsamples[part], self._network.size
+        shrunk, scratch = aligned_zeros(problem.outcome.shape, (3, size, padded(size)))
+        shrunk[:, : problem.receivers] = regressor[self._senders][:, self._receivers]
+        results = np.zeros((len(some), 2))
+        residual_sums(
+            *(problem, _part_of(solutions, part), some.senders, some.receivers, some.starts),
+            *((self._senders, self._receivers), shrunk, subsample_regressors),
+            *(new_workspace(problem), scratch, results),
+        )
+        return results * [self._outcome_unit, self._outcome_unit**2]
+
+    def _prepare(self) -> None:
+        """Keep only the agents with finite effects, and bring the data to a scale of about 1."""
+        network = self._network
+        limits = self._family.limit_signs(network.outcome)[0]
+        self._levels = find_levels(network.outcome, limits)
+        active = (self._levels[0][:, None] == self._levels[1]) & network.observed
+        self._senders, self._receivers = (np.flatnonzero(active.any(axis)) for axis in (1, 0))
+        n, m, count = len(self._senders), len(self._receivers), len(network.terms)
+
+        def shrink(matrix: Floats) -> Floats:
+            return matrix.take(self._senders, axis=0).take(self._receivers, axis=1)
+
+        outcome, covariates = aligned_zeros((n, padded(m)), (count, n, padded(m)))
+        outcome[:] = np.nan
+        outcome[:, :m] = shrink(np.where(active, self._scale_outcome(active), np.nan))
+        self._centres, self._units, reach = np.zeros(count), np.ones(count), np.zeros(count)
+        for k, x in enumerate(network.covariates if n else ()):
+            self._centres[k] = x[active].mean()
+            centred = np.where(active, x - self._centres[k], 0.0)
+            largest = np.abs(centred).max()
+            if largest > 1e-13 * abs(self._centres[k]):  # else it is a constant, up to rounding
+                self._units[k] = largest * np.sqrt(np.mean((centred[active] / largest) ** 2))
+                covariates[k, :, :m], reach[k] = shrink(centred) / self._units[k], largest
+        rows, columns = np.full((2, network.size), -1)
+        rows[self._senders], columns[self._receivers] = np.arange(n), np.arange(m)
+        arcs = pack_arcs(outcome[:, :m], shrink(limits))
+        kernel = KERNELS[self._family]
+        self._problem = Problem(
+            kernel, m, outcome, covariates, reach / self._units, arcs, rows, columns
+        )
+
+    def _scale_outcome(self, active: Floats) -> Floats:
+        """Sets index = `_index_unit` × the kernels' index + `_index_origin`."""
+        y = self._network.outcome
+        self._outcome_unit, self._index_unit, self._index_origin = 1.0, 1.0, 0.0
+        if self._family == POISSON and active.any():
+            self._outcome_unit = y[active].mean()
+            self._index_origin = np.log(self._outcome_unit)
+        elif self._family == GAUSSIAN:
+            self._outcome_unit = self._index_unit = y[active].std() or 1.0
+            self._index_origin = y[active].mean()
+            y = y - self._index_origin
+        return y / self._outcome_unit
+
+    def _collect(self, subsamples: Subsamples, solutions: Solutions) -> Fits:
+        parameters = solutions.coefficients * (self._index_unit / self._units)
+        units = np.outer(self._units, self._units) * (self._outcome_unit / self._index_unit)
+
+        def member(m: int) -> Fit:
+            effects = np.zeros((2, 1, self._network.size))
+            levels = np.array(self._levels)[:, None] << LEVEL_BITS
+            effects[0, 0, self._senders] = solutions.sender_effects[m]
+            effects[1, 0, self._receivers] = solutions.receiver_effects[m, : len(self._receivers)]
+            effects *= self._index_unit
+            effects[0] += self._index_origin - parameters[m] @ self._centres
+            levels[0, 0, self._senders] += solutions.sender_levels[m]
+            levels[1, 0, self._receivers] += solutions.receiver_levels[m]
+            network = self._network.without(*subsamples.dropped(m))
+            status = Status(solutions.status[m])
+            return Fit(network, self._family, status, parameters[m], *effects, *levels)
+
+        for m in np.flatnonzero(solutions.status == Status.NOT_CONVERGED):
+            if np.isfinite(parameters[m]).all() and is_separated(member(int(m))):
+                solutions.status[m] = Status.SEPARATED
+        return Fits(
+            subsamples,
+            solutions.status,
+            parameters,
+            solutions.concentrated_hessian * units,
+            member,
+            partial(self.residual_sums, subsamples, solutions),
+        )
+
+
+def _part_of(solutions: Solutions, part: slice) -> Solutions:
+    return Solutions(*(array[part] for array in solutions))

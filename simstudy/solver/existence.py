@@ -1,0 +1,110 @@
+"""Why a maximum may not exist: infinite effects, redundant covariates and separation."""
+
+import numpy as np
+
+from simstudy.arrays import Floats, Integers
+from simstudy.families import Family, resolve_family
+from simstudy.network import Network
+from simstudy.solver.fit import Fit, Status
+from simstudy.solver.hessian import Hessian
+from simstudy.solver.kernels.newton import ALIASED
+from simstudy.solver.kernels.subsamples import label_components
+from simstudy.solver.kernels.workspace import new_components
+
+_REDUNDANT = 10 * ALIASED  # stricter than the solvers, so that they never meet a borderline case
+_MOST_PAIRS_FOR_PROGRAM = 100_000
+
+
+def pack_arcs(outcome: Floats, limits: Floats) -> Integers:
+    """(2, n, words): the bit sets that `kernels.existence` describes."""
+    senders, receivers = outcome.shape
+    arcs = np.zeros((2, senders, (receivers // 64 + 1) * 64), dtype=bool)
+    present = ~np.isnan(outcome)
+    arcs[0, :, :receivers], arcs[1, :, :receivers] = (
+        present & (limits >= 0),
+        present & (limits <= 0),
+    )
+    return np.packbits(arcs, axis=2, bitorder="little").view("<i8")
+
+
+def find_levels(outcome: Floats, limits: Floats) -> tuple[Integers, Integers]:
+    """The senders' and the receivers' levels for one index. See `Fit`."""
+    components = new_components(pack_arcs(outcome, limits), outcome.shape[1])
+    label_components(components)
+    return components.sender_levels, components.receiver_levels
+
+
+def blank_fit(network: Network, family: Family) -> Fit:
+    """A fit with its infinite effects found, and every finite parameter at zero."""
+    levels = [find_levels(network.outcome, signs) for signs in family.limit_signs(network.links)]
+    senders, receivers = np.array(levels).transpose(1, 0, 2)
+    parameters = np.zeros(len(family.parameter_names(network.terms)))
+    zeros = np.zeros(senders.shape)
+    return Fit(network, family, Status.NOT_CONVERGED, parameters, zeros, zeros, senders, receivers)
+
+
+def unit_curvature(fit: Fit) -> Floats:
+    """(P, P, N, N): the curvature of least squares on the pairs where each argument can move."""
+    curvature = np.zeros((fit.family.arity, fit.family.arity, *fit.active.shape))
+    for p in range(fit.family.arity):
+        curvature[p, p] = fit.active & fit.finite[p] if p < len(fit.finite) else fit.active
+    return curvature
+
+
+def redundant_covariates(network: Network, family: str | Family) -> dict[int, str]:
+    """The covariates that are "absorbed" by the effects, or "collinear" with earlier ones.
+
+    They are judged on the pairs that are left once infinite effects have been removed.
+    """
+    fit = blank_fit(network, resolve_family(family, network.outcome))
+    hessian = Hessian(fit, unit_curvature(fit))
+    variation = np.diag(hessian.unconcentrated)
+    pivots = hessian.pivots(_REDUNDANT)
+    redundant = {}
+    for q in range(fit.coefficients.size):
+        k = q % len(network.terms)
+        rounding = 1e-26 * np.sum(network.covariates[k][fit.active] ** 2)
+        if hessian.concentrated[q, q] <= _REDUNDANT * variation[q] + rounding:
+            redundant[k] = "absorbed"
+        elif pivots[q] == 0:
+            redundant.setdefault(k, "collinear")
+    return redundant
+
+
+def separating_covariates(fit: Fit) -> list[int]:
+    """The covariates whose coefficients were still running away when a separated fit stopped."""
+    hessian = Hessian(fit, np.abs(fit.curvature()) if len(fit.finite) > 1 else fit.curvature())
+    count = len(fit.network.terms)
+    held = hessian.pivots(1e-14)[: fit.coefficients.size] == 0
+    spreads = np.resize(fit.network.covariates[:, fit.active].std(axis=1), len(held))
+    moves = np.abs(hessian.solve(fit.score()).parameters[: len(held)]) * spreads
+    running = held | (moves > 0.01 * moves.max(initial=0.0))
+    return sorted({int(q) % count for q in np.flatnonzero(running)})
+
+
+def is_separated(fit: Fit) -> bool:
+    """Decide by a linear program whether some direction improves pairs and harms none.
+
+    This is slow, and serves where Newton's method has left the question open. For a very large
+    network it answers False, so that the fit is reported as not converged.
+    """
+    from scipy import sparse
+    from scipy.optimize import LinearConstraint, milp
+
+    if fit.active.sum() > _MOST_PAIRS_FOR_PROGRAM:
+        return False
+    for limits, finite in zip(fit.family.limit_signs(fit.network.links), fit.finite, strict=True):
+        pairs = fit.active & finite
+        signs = limits[pairs]
+        if not signs.any():
+            continue
+        x = fit.network.covariates[:, pairs].T
+        x = (x - x.mean(axis=0)) / np.where(x.std(axis=0) > 0, x.std(axis=0), 1.0)
+        agents = sparse.eye_array(fit.network.size, format="csr")
+        design = sparse.hstack([sparse.csr_array(x), *(agents[side] for side in np.nonzero(pairs))])
+        bounds = LinearConstraint(design, np.minimum(signs, 0), np.maximum(signs, 0))
+        # Any separating direction can be stretched until it gains 1 on some pair.
+        best = milp(-(signs @ design), constraints=bounds, bounds=(-np.inf, np.inf))
+        if best.success and -best.fun > 0.5:
+            return True
+    return False

@@ -1,0 +1,35 @@
+"""Arithmetic on whole rows."""
+
+from simstudy.arrays import Floats
+from simstudy.solver.kernels.jit import step
+from simstudy.solver.kernels.lanes import WIDTH, load, spread, store, total
+
+
+@step
+def dot(left: Floats, right: Floats) -> float:
+    """The inner product of two padded rows."""
+    sums = spread(0.0)
+    for j in range(0, len(left), WIDTH):
+        sums += load(left, j) * load(right, j)
+    return total(sums)
+
+
+@step
+def add_multiple(target: Floats, factor: float, source: Floats) -> None:
+    """target += factor × source, on padded rows."""
+    for j in range(0, len(target), WIDTH):
+        store(target, j, load(target, j) + factor * load(source, j))
+
+
+@step
+def copy_row(target: Floats, source: Floats) -> None:
+    """target = source, on padded rows."""
+    for j in range(0, len(target), WIDTH):
+        store(target, j, load(source, j))
+
+
+@step
+def clear(target: Floats) -> None:
+    """target = 0, on a padded row."""
+    for j in range(0, len(target), WIDTH):
+        store(target, j, spread(0.0))

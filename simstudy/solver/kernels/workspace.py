@@ -1,0 +1,150 @@
+"""The arrays that the kernels work in.
+
+There are n senders, m receivers and K covariates. Whatever runs over receivers is padded to the
+width w, a multiple of the vector width, and starts on a cache line.
+"""
+
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from simstudy.arrays import Floats, Integers
+from simstudy.solver.kernels.lanes import WIDTH
+
+
+class Problem(NamedTuple):
+    """The full sample, which the kernels only read."""
+
+    family: int
+    receivers: int  # m
+    outcome: Floats  # (n, w), NaN where there is no pair
+    covariates: Floats  # (K, n, w), centred and scaled
+    reach: Floats  # (K,), each covariate's largest absolute value
+    arcs: Integers  # (2, n, words): see `existence`
+    sender_row: Integers  # (N,), each agent's row here, or −1
+    receiver_column: Integers  # (N,)
+
+
+class Point(NamedTuple):
+    """Values of all the parameters, or a step in them."""
+
+    coefficients: Floats  # (K,)
+    sender_effects: Floats  # (n,)
+    receiver_effects: Floats  # (w,)
+
+
+class Sums(NamedTuple):
+    """The gradient and Hessian. Row k < K sums curvature × covariate k; row K sums the score."""
+
+    score: Floats  # (n, w)
+    curvature: Floats  # (n, w)
+    sender_curvature: Floats  # (n,)
+    receiver_curvature: Floats  # (w,)
+    by_sender: Floats  # (K + 1, n)
+    by_receiver: Floats  # (K + 1, w)
+    by_covariate: Floats  # (K + 1, K)
+
+
+class Projection(NamedTuple):
+    """For each row of `Sums`, the effects that account for it, and what is needed to find them."""
+
+    senders: Floats  # (K + 1, n)
+    receivers: Floats  # (K + 1, w)
+    residual: Floats  # (K + 1, w), what is left of the receivers' equations
+    sender_inverse: Floats  # (n,), of the curvatures
+    receiver_inverse: Floats  # (w,)
+    sender_scratch: Floats  # (2, n)
+    receiver_scratch: Floats  # (2, w)
+    coupling: Floats  # (w, w), for elimination
+    pivot_inverse: Floats  # (w,)
+
+
+class Components(NamedTuple):
+    """The state of the search for infinite effects."""
+
+    arcs: Integers  # (2, n, words)
+    sender_levels: Integers  # (n,)
+    receiver_levels: Integers  # (m,)
+    senders_reached: Integers  # (2, n)
+    receivers_reached: Integers  # (2, words)
+
+
+class Workspace(NamedTuple):
+    """Everything that changes during one fit."""
+
+    outcome: Floats  # (n, w), NaN where the sample has no pair or predicts it perfectly
+    point: Point
+    move: Point
+    sums: Sums
+    projection: Projection
+    concentrated: Floats  # (K + 1, K): the concentrated Hessian, then the concentrated score
+    factor: Floats  # (K, K), its Cholesky factor
+    aliased: Floats  # (K,), 1 for a coefficient that this sample does not identify
+    components: Components
+
+
+class Solutions(NamedTuple):
+    """The fits of M subsamples."""
+
+    status: Integers  # (M,)
+    coefficients: Floats  # (M, K)
+    concentrated_hessian: Floats  # (M, K, K)
+    sender_effects: Floats  # (M, n)
+    receiver_effects: Floats  # (M, w)
+    sender_levels: Integers  # (M, n)
+    receiver_levels: Integers  # (M, m)
+
+
+def padded(count: int) -> int:
+    return -(-count // WIDTH) * WIDTH
+
+
+def aligned_zeros(*shapes: tuple[int, ...]) -> list[Floats]:
+    """Arrays cut from one block, each starting on a cache line."""
+    sizes = [prod(shape) for shape in shapes]
+    block = np.zeros(sum(sizes) + WIDTH * (len(sizes) + 1))
+    start = -block.ctypes.data // block.itemsize % WIDTH
+    arrays = []
+    for shape, size in zip(shapes, sizes, strict=True):
+        arrays.append(block[start : start + size].reshape(shape))
+        start += padded(size)
+    return arrays
+
+
+def new_components(arcs: Integers, receivers: int) -> Components:
+    _, senders, words = arcs.shape
+    shapes = [(senders,), (receivers,), (2, senders), (2, words)]
+    return Components(arcs.copy(), *(np.zeros(shape, np.int64) for shape in shapes))
+
+
+def new_workspace(problem: Problem) -> Workspace:
+    k, n, w = problem.covariates.shape
+    point = [(k,), (n,), (w,)]
+    sums = [(n, w), (n, w), (n,), (w,), (k + 1, n), (k + 1, w), (k + 1, k)]
+    projection = [(k + 1, n), (k + 1, w), (k + 1, w), (n,), (w,), (2, n), (2, w), (w, w), (w,)]
+    outcome, concentrated, factor, aliased = aligned_zeros((n, w), (k + 1, k), (k, k), (k,))
+    return Workspace(
+        outcome,
+        Point(*aligned_zeros(*point)),
+        Point(*aligned_zeros(*point)),
+        Sums(*aligned_zeros(*sums)),
+        Projection(*aligned_zeros(*projection)),
+        concentrated,
+        factor,
+        aliased,
+        new_components(problem.arcs, problem.receivers),
+    )
+
+
+def new_solutions(problem: Problem, count: int) -> Solutions:
+    k, n, w = problem.covariates.shape
+    return Solutions(
+        np.zeros(count, np.int64),
+        np.zeros((count, k)),
+        np.zeros((count, k, k)),
+        np.zeros((count, n)),
+        np.zeros((count, w)),
+        np.zeros((count, n), np.int64),
+        np.zeros((count, problem.receivers), np.int64),
+    )
