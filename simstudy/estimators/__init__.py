@@ -1,0 +1,24 @@
+"""The MLE, the jackknives, the other corrections, and their variances."""
+
+from collections.abc import Callable
+
+from simstudy.estimators import analytical, bias_reduced, conditional_logit, jackknives, mle
+from simstudy.estimators.correction import jackknife
+from simstudy.estimators.estimate import Estimate
+from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.sample import Sample
+from simstudy.estimators.variance import VCOVS
+
+ESTIMATORS: dict[str, Callable[..., Estimate]] = {
+    "mle": mle.mle,
+    "dzemski": analytical.dzemski,
+    "analytical": analytical.analytical,
+    "jackknife": jackknives.jackknife,
+    "weighted_jackknife": jackknives.weighted_jackknife,
+    "agent_jackknife": jackknives.agent_jackknife,
+    "split_jackknife": jackknives.split_jackknife,
+    "conditional_logit": conditional_logit.conditional_logit,
+    "bias_reduced": bias_reduced.bias_reduced,
+}
+
+__all__ = ["ESTIMATORS", "VCOVS", "Estimate", "Sample", "check_estimator", "jackknife"]

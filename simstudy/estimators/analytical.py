@@ -1,0 +1,46 @@
+"""Corrections that estimate the bias of a binary model from its formula."""
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.estimators.estimate import Estimate
+from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.sample import Sample
+from simstudy.estimators.variance import coefficient_estimate, identified_inverse, information
+from simstudy.solver import Fit
+
+
+def analytical(sample: Sample, *, vcov: str = "information") -> Estimate:
+    """β̂ + W⁻¹ G[ω x̃ f′/f] (Fernández-Val and Weidner, 2016)."""
+    check_estimator("analytical", sample.family.name, sample.network.size)
+    return _shift(sample, density_log_slope(sample.fit), vcov)
+
+
+def dzemski(sample: Sample, *, vcov: str = "information") -> Estimate:
+    """β̂ − ((N − 1)/N) W⁻¹ G[ω x̃ x̃′] β̂, for the probit (Dzemski, 2019)."""
+    size, fit = sample.network.size, sample.fit
+    check_estimator("dzemski", sample.family.name, size)
+    hessian = information(sample, fit)
+    partialled_index = np.zeros((size, size))
+    for k, coefficient in enumerate(fit.parameters):
+        partialled_index += coefficient * hessian.residual(k)[0]
+    return _shift(sample, -(size - 1) / size * partialled_index, vcov)
+
+
+def density_log_slope(fit: Fit) -> Floats:
+    """(N, N): f′/f at each active pair's index, for the probit or the logit."""
+    index = np.where(fit.active, fit.index()[0], 0.0)
+    return -index if fit.family.name == "probit" else -np.tanh(index / 2)
+
+
+def _shift(sample: Sample, factor: Floats, vcov: str) -> Estimate:
+    """β̂ + W⁻¹ G[ω x̃ factor], G[u] being half the sum over senders and receivers of Σu/Σω."""
+    fit = sample.fit
+    hessian, weights = information(sample, fit), fit.curvature(expected=True)[0, 0]
+    shares = np.zeros_like(weights)
+    for axis in (0, 1):
+        totals = weights.sum(axis=axis, keepdims=True)
+        shares += 0.5 * weights / np.where(totals > 0, totals, 1.0)
+    bias = [np.vdot(shares * factor, hessian.residual(k)) for k in range(len(fit.parameters))]
+    values = fit.parameters + identified_inverse(hessian, fit) @ np.array(bias)
+    return coefficient_estimate(sample, values, vcov)

@@ -1,0 +1,58 @@
+"""The jackknife estimators of the coefficients. They differ only in their subsamples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simstudy.estimators.correction import corrected
+from simstudy.estimators.estimate import Estimate
+from simstudy.estimators.sample import Sample
+from simstudy.estimators.variance import coefficient_estimate
+from simstudy.network import agent_sets, half_sets
+from simstudy.solver import Fits, Status
+
+
+def jackknife(
+    sample: Sample, *, vcov: str = "information", leave_out: int = 1, relabelings: int = 1
+) -> Estimate:
+    """Leave out one pair of every sender and every receiver at a time (Hughes, 2022)."""
+    return _combine(sample, sample.leave_out_fits(leave_out, relabelings), vcov)
+
+
+def weighted_jackknife(
+    sample: Sample, *, vcov: str = "information", leave_out: int = 1, relabelings: int = 1
+) -> Estimate:
+    """The jackknife, with each leave-out estimate weighted by its concentrated Hessian."""
+    return _combine(sample, sample.leave_out_fits(leave_out, relabelings), vcov, weighted=True)
+
+
+def agent_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
+    """Leave out one agent at a time (Cruz-González, Fernández-Val and Weidner, 2017)."""
+    subsamples = agent_sets(sample.network.size)
+    fits = sample.shared("agents", lambda: sample.refit(subsamples, "samples less one agent"))
+    return _combine(sample, [fits], vcov)
+
+
+def split_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
+    """Fit halves of the senders and halves of the receivers (the same source).
+
+    The halves are random, because agents often come sorted by something related to their effects.
+    """
+    subsamples = half_sets(sample.rng("halves").permutation(sample.network.size))
+    fits = sample.shared("halves", lambda: sample.refit(subsamples, "half samples"))
+    return _combine(sample, [fits], vcov)
+
+
+def count_separated(labelings: Sequence[Fits]) -> int:
+    return sum(int(np.count_nonzero(fits.status == Status.SEPARATED)) for fits in labelings)
+
+
+def _combine(
+    sample: Sample, labelings: Sequence[Fits], vcov: str, weighted: bool = False
+) -> Estimate:
+    full = sample.fit.parameters
+    each = [
+        corrected(full, f.parameters, f.subsamples, f.concentrated_hessian if weighted else None)
+        for f in labelings
+    ]
+    return coefficient_estimate(sample, np.mean(each, axis=0), vcov, count_separated(labelings))

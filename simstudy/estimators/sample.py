@@ -1,0 +1,109 @@
+"""One network, and the fits that its estimators share."""
+
+import os
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any, TypeVar
+from zlib import crc32
+
+import numpy as np
+
+from simstudy.arrays import Integers
+from simstudy.errors import EstimationError, check_integer
+from simstudy.families import Family, resolve_family
+from simstudy.network import Network, Subsamples, labelings, leave_out_sets
+from simstudy.solver import Fit, Fits, Solver, Status, solve
+
+Shared = TypeVar("Shared")
+
+
+def named_rng(seed: np.random.SeedSequence, purpose: str) -> np.random.Generator:
+    key = (*seed.spawn_key, crc32(purpose.encode()))
+    return np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=key))
+
+
+class Sample:
+    """A network and a family. Each fit is made when first asked for, and only once.
+
+    Args:
+        seed: for relabelings, random halves and the bootstrap.
+        n_jobs: threads for the loops over subsamples; -1 for one to a core.
+        progress: called as `progress(label, done, total)` during long loops.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        family: str | Family,
+        seed: int | np.random.SeedSequence = 0,
+        n_jobs: int = 1,
+        progress: Callable[[str, int, int], None] | None = None,
+    ) -> None:
+        if not isinstance(seed, np.random.SeedSequence):
+            check_integer("seed", seed, 0)
+            seed = np.random.SeedSequence(seed)
+        if n_jobs != -1:
+            check_integer("n_jobs, unless it is -1,", n_jobs, 1)
+        self.network = network
+        self.family = resolve_family(family, network.outcome)
+        self.seed = seed
+        self.n_jobs = (os.cpu_count() or 1) if n_jobs == -1 else n_jobs
+        self.progress = progress
+        self._shared: dict[Hashable, Any] = {}
+
+    def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
+        """The result of `compute()`, which is called only the first time that `key` is seen."""
+        if key not in self._shared:
+            self._shared[key] = compute()
+        result: Shared = self._shared[key]
+        return result
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """A random stream from its start. It depends on the seed and the purpose alone."""
+        return named_rng(self.seed, purpose)
+
+    @property
+    def fit(self) -> Fit:
+        """The full sample's fit, which may be separated but has not failed."""
+        fit = self._solver.fit
+        if fit.status == Status.NOT_CONVERGED:
+            raise EstimationError(self._not_converged("the full sample"))
+        return fit
+
+    def refit(self, subsamples: Subsamples, label: str = "subsamples") -> Fits:
+        """Fit each subsample. If any fails, that is an error: none is ever passed over."""
+        _ = self.fit
+        fits = self._solver.refit(subsamples, self.n_jobs, self.reporter(f"Fitting {label}"))
+        if failed := np.count_nonzero(fits.status == Status.NOT_CONVERGED):
+            raise EstimationError(self._not_converged(f"{failed} of {len(subsamples)} {label}"))
+        return fits
+
+    def leave_out_fits(self, leave_out: int = 1, relabelings: int = 1) -> list[Fits]:
+        """The paper's leave-out fits, for each labeling of the agents."""
+        network = self.network
+        sets = leave_out_sets(network.size, leave_out, network.self_links)
+
+        def refit(order: Integers) -> Fits:
+            return self.refit(sets.relabeled(order), "leave-out samples")
+
+        orders = labelings(network.size, relabelings, self.rng("labelings"))
+        return [
+            self.shared(("leave-out", leave_out, number), partial(refit, order))
+            for number, order in enumerate(orders)
+        ]
+
+    def reporter(self, label: str) -> Callable[[int, int], None] | None:
+        return partial(self.progress, label) if self.progress else None
+
+    @property
+    def _solver(self) -> Solver:
+        return self.shared("solver", lambda: solve(self.network, self.family))
+
+    def _not_converged(self, where: str) -> str:
+        extras = " or ".join(self.family.extras)
+        boundary = f"{extras} may have no finite estimate, " if extras else ""
+        return (
+            f"The {self.family.name} fit did not converge in {where}, so there is no estimate: "
+            f"{boundary}the data may be too sparse for this family, or a covariate may have "
+            "extreme outliers. Try a simpler family or fewer covariates."
+        )

@@ -1,0 +1,91 @@
+"""Standard errors: from the information matrix, or clustered by dyad (Theorem 1)."""
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.errors import EstimationError, check_choice
+from simstudy.estimators.estimate import Estimate, status_of
+from simstudy.estimators.sample import Sample
+from simstudy.solver import Fit, Hessian, Status, invert
+
+VCOVS = ("dyadic", "information")
+
+
+def information(sample: Sample, fit: Fit) -> Hessian:
+    """The expected information at a fit, or the observed one if the family has no formula."""
+
+    def factor() -> Hessian:
+        try:
+            return Hessian(fit, fit.curvature(expected=True))
+        except np.linalg.LinAlgError:
+            raise EstimationError(
+                "The information matrix is singular at the estimate, so there are no standard "
+                "errors. Try a simpler family or fewer covariates."
+            ) from None
+
+    return sample.shared(("information", fit), factor)
+
+
+def dyad_covariance(influences: Floats) -> Floats:
+    """Σ over dyads of (g_ij + g_ji)(g_ij + g_ji)′, from g of shape (Q, N, N)."""
+    senders, receivers = np.triu_indices(influences.shape[-1], k=1)
+    dyads = influences[:, senders, receivers] + influences[:, receivers, senders]
+    own = np.diagonal(influences, axis1=1, axis2=2)
+    return dyads @ dyads.T + own @ own.T
+
+
+def error_variance(fit: Fit) -> float:
+    """The residual variance, allowing for the parameters fitted."""
+    active = fit.active
+    effects = active.any(axis=0).sum() + active.any(axis=1).sum() - 1
+    freedom = active.sum() - effects - len(fit.parameters) * (1 if fit.network.directed else 2)
+    return float(np.sum((fit.network.outcome - fit.mean())[active] ** 2) / max(freedom, 1))
+
+
+def information_scale(fit: Fit) -> float:
+    """What turns the inverse information into a variance."""
+    copies = 1 if fit.network.directed else 2  # an undirected network holds each dyad twice
+    return copies * (error_variance(fit) if fit.family.least_squares else 1.0)
+
+
+def coefficient_estimate(
+    sample: Sample, values: Floats, vcov: str, separated_subsamples: int = 0, at: Fit | None = None
+) -> Estimate:
+    """Corrected coefficients, with the standard errors of the MLE or of the fit `at`."""
+    check_choice("vcov", vcov, VCOVS)
+    fit = at or sample.fit
+    covariance = sample.shared(("covariance", fit, vcov), lambda: _covariance(sample, fit, vcov))
+    if not np.isfinite(values).all():
+        raise EstimationError("The correction is not finite. Try `bias_reduced`.")
+    return Estimate(
+        fit.names,
+        values,
+        np.sqrt(np.diag(covariance)),
+        status_of(fit, separated_subsamples),
+        covariance,
+        separated_subsamples=separated_subsamples,
+        fit=at,
+    )
+
+
+def identified_inverse(hessian: Hessian, fit: Fit) -> Floats:
+    """W⁻¹, with zeros for any coefficient that a separated sample does not identify."""
+    if fit.status == Status.CONVERGED:
+        return invert(hessian.concentrated)
+    free = hessian.pivots(1e-13) > 0
+    return invert(hessian.concentrated * np.outer(free, free)) * np.outer(free, free)
+
+
+def _covariance(sample: Sample, fit: Fit, vcov: str) -> Floats:
+    hessian = information(sample, fit)
+    inverse = identified_inverse(hessian, fit)
+    if vcov == "information":
+        covariance = inverse * information_scale(fit)
+    else:
+        score, partialled = fit.score(), np.zeros((len(inverse), *fit.active.shape))
+        for q in range(len(inverse)):
+            partialled[q] = (hessian.residual(q) * score).sum(axis=0)
+        covariance = inverse @ dyad_covariance(partialled) @ inverse
+    unidentified = np.flatnonzero((np.diag(inverse) <= 0) | (np.diag(covariance) < 0))
+    covariance[unidentified, unidentified] = np.inf
+    return covariance
