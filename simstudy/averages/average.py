@@ -1,0 +1,103 @@
+"""What an average must provide, and the calculus that all of them share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.network import Changes
+from simstudy.solver import Fit
+
+_STEP = 1e-4  # of a central difference, relative to the spread of what is varied
+
+
+class Linearization(NamedTuple):
+    """How an average responds to its three sources of error, to first order."""
+
+    pulls: Floats  # (P, N, N): its gradient in each pair's arguments
+    direct: Floats  # (Q,): its gradient in the common parameters, with the arguments held still
+    outcomes: Floats | float  # (N, N): each outcome's own part in its error; the paper's s
+    agents: Floats  # (N,): each agent's part in its error as an estimate for the population
+
+
+class Average(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    def value(self, fit: Fit) -> float:
+        """The plug-in estimate, from the full sample's fit or a subsample's."""
+
+    def linearize(self, fit: Fit) -> Linearization: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Arguments:
+    """What pairs' values are computed from. Each part can be varied with the others held still."""
+
+    fit: Fit
+    indices: Floats  # (D, N, N)
+    coefficients: Floats  # (D, K)
+    extras: Floats
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Arguments":
+        return cls(fit, fit.index(), fit.coefficients, fit.extras)
+
+    def shift(self, direction: Changes) -> Floats:
+        """(D, N, N), or broadcastable to it: the indices' response to a move in the covariates."""
+        shift = np.zeros((len(self.indices), 1, 1))
+        for k, move in direction.items():
+            shift = shift + self.coefficients[:, k, None, None] * move
+        return shift
+
+    def changed(self, changes: Changes | None) -> tuple[Floats, ...]:
+        """The family's arguments when some covariates take other values."""
+        covariates = self.fit.network.covariates
+        moves = {k: values - covariates[k] for k, values in (changes or {}).items()}
+        return *(self.indices + self.shift(moves) if moves else self.indices), *self.extras
+
+    def mean(self, changes: Changes | None = None) -> Floats:
+        mean = self.fit.family.require("mean", "An average")
+        return np.asarray(mean(*self.changed(changes)), dtype=float)
+
+    def index_steps(self) -> Floats:
+        """(D,): a small change in each index, on that index's own scale."""
+        steps = np.full(len(self.indices), _STEP)
+        for d, index in enumerate(self.fit.index()):
+            finite = index[np.isfinite(index)]
+            if finite.size:
+                steps[d] *= np.ptp(np.quantile(finite, [0.25, 0.75])) or 1.0
+        return steps
+
+
+def chain_rule(
+    fit: Fit, values: Callable[[Arguments], Floats], weights: Floats
+) -> tuple[Floats, Floats]:
+    """`pulls` and `direct` of Σ weights × values, where a pair's value depends on that pair alone."""
+    at, counted = Arguments.of(fit), weights != 0
+
+    def slope(part: str, position: int | tuple[int, ...], step: float) -> Floats:
+        sides = []
+        for sign in (1, -1):
+            varied = getattr(at, part).copy()
+            varied[position] += sign * step
+            sides.append(np.where(counted, values(replace(at, **{part: varied})), 0.0))
+        return weights * (sides[0] - sides[1]) / (2 * step)
+
+    steps, spreads = at.index_steps(), fit.network.covariates[:, fit.network.pairs].std(axis=1)
+    pulls = np.zeros((fit.family.arity, *weights.shape))
+    for d, step in enumerate(steps):
+        pulls[d] = slope("indices", d, step)
+    direct = [
+        slope("coefficients", (d, k), steps[d] / (spreads[k] or 1.0)).sum()
+        for d, k in np.ndindex(fit.coefficients.shape)
+    ]
+    direct += [slope("extras", e, _STEP * (abs(v) or 1.0)).sum() for e, v in enumerate(fit.extras)]
+    return pulls, np.array(direct)
+
+
+def by_agent(matrix: Floats) -> Floats:
+    """(N,): the sum over the pairs in which each agent takes part."""
+    return matrix.sum(axis=0) + matrix.sum(axis=1) - np.diag(matrix)

@@ -1,0 +1,121 @@
+"""Averages as plug-in and jackknife estimates, with the standard errors of Theorems 2 and 3."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.averages.average import Average
+from simstudy.averages.pairs import Mean, default_effects
+from simstudy.averages.triads import Clustering, Triangles
+from simstudy.errors import EstimationError, InputError, check_choice
+from simstudy.estimators import VCOVS, Estimate, Sample
+from simstudy.estimators.correction import corrected
+from simstudy.estimators.estimate import status_of
+from simstudy.estimators.jackknives import count_separated
+from simstudy.estimators.variance import dyad_covariance, information, information_scale
+from simstudy.network import Network
+from simstudy.solver import Fit, Fits, in_parts
+
+NAMED_AVERAGES: dict[str, Callable[[Network], Sequence[Average]]] = {
+    "marginal_effects": default_effects,
+    "mean": lambda _: [Mean()],
+    "transitive_triangles": lambda _: [Triangles("transitive")],
+    "cyclic_triangles": lambda _: [Triangles("cyclic")],
+    "clustering": lambda _: [Clustering()],
+}
+
+
+def estimate_averages(
+    sample: Sample,
+    averages: Sequence[Average | str] = ("marginal_effects",),
+    method: str = "jackknife",
+    vcov: str = "information",
+    target: str = "conditional",
+    leave_out: int = 1,
+    relabelings: int = 1,
+    fit: Fit | None = None,
+) -> Estimate:
+    """Estimate averages over the network's pairs or motifs.
+
+    Args:
+        averages: `Average`s, or names from `NAMED_AVERAGES`.
+        method: "mle" plugs the fit in; "jackknife" corrects that.
+        target: "conditional" for the average among these agents (Theorem 2), "population" for
+            the average in a population from which they were drawn (Theorem 3).
+        fit: what to plug in, if not the MLE.
+    """
+    check_choice("method for averages", method, ("jackknife", "mle"))
+    check_choice("vcov", vcov, VCOVS)
+    check_choice("target", target, ("conditional", "population"))
+    if fit is not None and method != "mle":
+        raise InputError("The jackknife corrects the MLE only; plug other fits in with 'mle'.")
+    chosen = [one for entry in averages for one in _expand(entry, sample.network)]
+    fit = fit or sample.fit
+    values, separated = _values(chosen, fit), 0
+    if method == "jackknife":
+        labelings = sample.leave_out_fits(leave_out, relabelings)
+        each = [corrected(values, _each(sample, chosen, f), f.subsamples) for f in labelings]
+        values, separated = np.mean(each, axis=0), count_separated(labelings)
+    if not np.isfinite(values).all():
+        names = ", ".join(a.name for a, v in zip(chosen, values, strict=True) if not np.isfinite(v))
+        raise EstimationError(
+            f"The average {names} is not finite in the sample or in a leave-out sample. Check that "
+            "it is defined where a fitted mean is exactly at its limit."
+        )
+    covariance = _covariance(sample, fit, chosen, vcov, target)
+    return Estimate(
+        tuple(average.name for average in chosen),
+        values,
+        np.sqrt(np.diag(covariance)),
+        status_of(fit, separated),
+        covariance,
+        separated_subsamples=separated,
+    )
+
+
+def _expand(entry: Average | str, network: Network) -> Sequence[Average]:
+    if not isinstance(entry, str):
+        return [entry]
+    check_choice("average", entry, NAMED_AVERAGES)
+    return NAMED_AVERAGES[entry](network)
+
+
+@np.errstate(invalid="ignore", over="ignore")  # on the diagonal, which is never counted
+def _values(averages: Sequence[Average], fit: Fit) -> Floats:
+    return np.array([average.value(fit) for average in averages])
+
+
+def _each(sample: Sample, averages: Sequence[Average], fits: Fits) -> Floats:
+    values = np.zeros((len(fits.subsamples), len(averages)))
+
+    def evaluate(part: slice) -> None:
+        values[part] = _values(averages, fits.member(part.start))
+
+    in_parts(evaluate, len(values), 1, sample.n_jobs, sample.reporter("Averaging in subsamples"))
+    return values
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def _covariance(
+    sample: Sample, fit: Fit, averages: Sequence[Average], vcov: str, target: str
+) -> Floats:
+    hessian, score, size = information(sample, fit), fit.score(), fit.network.size
+    count = len(averages)
+    influences, agents = np.zeros((count, size, size)), np.zeros((count, size))
+    gradients, steps, uses_outcomes = [], [], False
+    for a, average in enumerate(averages):
+        linear = average.linearize(fit)
+        step = hessian.solve(linear.pulls, linear.direct)
+        influences[a] = (hessian.moves(step) * score).sum(axis=0) + linear.outcomes
+        agents[a] = linear.agents
+        gradients.append(np.concatenate(hessian.gradient(linear.pulls, linear.direct), axis=None))
+        steps.append(np.concatenate(step, axis=None))
+        uses_outcomes |= bool(np.any(linear.outcomes))
+    if vcov == "information" and not uses_outcomes and count:
+        covariance = np.inner(gradients, steps) * information_scale(fit)  # the delta method
+    else:
+        covariance = dyad_covariance(influences)
+    # Theorem 3 keeps only the agents' term, which dominates in the limit. It can be zero, as for
+    # a linear model's marginal effect, so the estimation error stays in.
+    return covariance + agents @ agents.T if target == "population" else covariance

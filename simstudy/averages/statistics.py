@@ -1,0 +1,135 @@
+"""The statistics of the specification tests. Each has mean zero if dyads are independent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.averages.triads import off_diagonal, triangle_gradient, triangle_share
+from simstudy.errors import InputError
+from simstudy.network import Network, leave_out_sets
+from simstudy.solver import Fit
+
+
+class Statistic(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def links(self) -> float:
+        """The number of links in one term, all of which a subsample must hold: the paper's r."""
+
+    def value(self, fit: Fit) -> float:
+        """The sum of the terms that the fit's sample holds, over the number of all terms."""
+
+    def regressor(self, network: Network, fit: Fit) -> Floats:
+        """(N, N): minus the derivative of `network`'s statistic in each mean, at `fit`."""
+
+
+def residuals(fit: Fit) -> Floats:
+    return np.where(fit.active, fit.network.links - np.where(fit.active, fit.mean(), 0.0), 0.0)
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """The mean over pairs of (y_ij − E y_ij) S_ij, where S depends on the other pairs' outcomes."""
+
+    name: str
+    function: Callable[[Floats], Floats]  # S, from outcomes of shape (..., N, N)
+    links: float
+
+    def weights(self, outcomes: Floats) -> Floats:
+        """S over the number of pairs, from outcomes that are zero outside the sample."""
+        size = outcomes.shape[-1]
+        weights = self.function(outcomes)
+        weights *= 1 / (size * (size - 1))
+        weights[..., range(size), range(size)] = 0.0
+        return weights
+
+    def value(self, fit: Fit) -> float:
+        return float(np.vdot(residuals(fit), self.weights(off_diagonal(fit.network.links))))
+
+    def regressor(self, network: Network, fit: Fit) -> Floats:
+        return self.weights(off_diagonal(network.links))
+
+
+@dataclass(frozen=True)
+class ExcessTriangles:
+    """The observed share of triangles less the expected share (Dzemski, 2019)."""
+
+    kind: str
+    links: float = 3
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind}_triangles"
+
+    def value(self, fit: Fit) -> float:
+        expected = np.where(fit.network.observed, fit.mean(), 0.0)
+        return triangle_share(self.kind, fit.network.links) - triangle_share(self.kind, expected)
+
+    def regressor(self, network: Network, fit: Fit) -> Floats:
+        return triangle_gradient(self.kind, fit.mean())
+
+
+def _two_step_paths(y: Floats) -> Floats:
+    paths = y @ y
+    paths *= 1 / (y.shape[-1] - 2)
+    return paths
+
+
+TESTS: dict[str, Statistic] = {
+    statistic.name: statistic
+    for statistic in (
+        Covariance("reciprocity", lambda y: y.swapaxes(-1, -2).copy(), links=2),
+        Covariance("transitivity", _two_step_paths, links=3),
+        ExcessTriangles("transitive"),
+        ExcessTriangles("cyclic"),
+    )
+}
+
+
+def own_statistic(function: Callable[[Floats], Any], network: Network) -> Covariance:
+    """The test of a user's S. Its r is read from how much of S the leave-out sets take away."""
+
+    def one(y: Floats) -> Floats:
+        result = np.array(function(y.copy()), dtype=float)
+        if result.shape != y.shape or not np.isfinite(off_diagonal(result)).all():
+            raise InputError(
+                f"A test's function must return a finite {len(y)} × {len(y)} matrix S, given the "
+                "matrix of outcomes."
+            )
+        return off_diagonal(result)
+
+    y, sets = off_diagonal(network.links), leave_out_sets(network.size)
+    _refuse_own_outcome(one, y, network.directed)
+    whole, lost = np.abs(one(y)).sum(), 0.0
+    if whole == 0:
+        raise InputError("The test's S is zero for every pair, so there is nothing to test.")
+    for k in range(len(sets)):
+        kept = network.without(*sets.dropped(k))
+        lost += 1 - np.abs(one(off_diagonal(kept.links)))[kept.observed].sum() / whole
+    links = round(lost) if abs(lost - round(lost)) < 0.25 else lost
+    name = getattr(function, "__name__", "<>")
+    return Covariance(
+        "own_test" if name.startswith("<") else name,
+        lambda stack: one(stack) if stack.ndim == 2 else np.array([one(y) for y in stack]),
+        links,
+    )
+
+
+def _refuse_own_outcome(function: Callable[[Floats], Floats], y: Floats, directed: bool) -> None:
+    """S_ij that moves with y_ij would correlate with the residual under the null as well."""
+    full = function(y)
+    present = np.argwhere(y != 0)
+    for i, j in present[:: max(1, len(present) // 10)]:
+        changed = y.copy()
+        changed[i, j] = 0.0
+        changed[j, i] *= directed
+        if abs(function(changed)[i, j] - full[i, j]) > 1e-9 * np.abs(full).max():
+            raise InputError(
+                "The test's S[i, j] changes with y[i, j] itself, so the test would reject a true "
+                "model. Build S[i, j] from the other pairs' outcomes only."
+            )
