@@ -1,0 +1,3 @@
+agent_jackknife:
+  _target_: agent_jackknife
+  vcov: information

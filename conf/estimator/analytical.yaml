@@ -1,0 +1,3 @@
+analytical:
+  _target_: analytical
+  vcov: information

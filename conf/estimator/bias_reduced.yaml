@@ -1,0 +1,3 @@
+bias_reduced:
+  _target_: bias_reduced
+  vcov: information

@@ -1,0 +1,2 @@
+conditional_logit:
+  _target_: conditional_logit

@@ -1,0 +1,2 @@
+describe:
+  _target_: describe

@@ -1,0 +1,3 @@
+dzemski:
+  _target_: dzemski
+  vcov: information

@@ -1,0 +1,5 @@
+jackknife:
+  _target_: jackknife
+  vcov: information
+  leave_out: 1
+  relabelings: 1

@@ -1,0 +1,3 @@
+mle:
+  _target_: mle
+  vcov: information

@@ -1,0 +1,5 @@
+reciprocity_test:
+  _target_: specification_test
+  test: reciprocity
+  method: jackknife
+  bootstrap: 0  # draws for the standard error; 0 uses the formula

@@ -1,0 +1,3 @@
+split_jackknife:
+  _target_: split_jackknife
+  vcov: information

@@ -1,0 +1,5 @@
+transitivity_test_mle:
+  _target_: specification_test
+  test: transitivity
+  method: mle
+  bootstrap: 0  # draws for the standard error; 0 uses the formula

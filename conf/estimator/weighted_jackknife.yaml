@@ -1,0 +1,5 @@
+weighted_jackknife:
+  _target_: weighted_jackknife
+  vcov: information
+  leave_out: 1
+  relabelings: 1

@@ -1,0 +1,133 @@
+"""The edge where Hydra's command line becomes plain dictionaries.
+
+Hydra only composes. The work is done after it has returned, so every config of a sweep is checked
+before any runs, and errors do not pass through Hydra's own reporting.
+"""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from simstudy.errors import InputError, check_choice
+from simstudy.resources import bundled
+
+
+@dataclass(frozen=True)
+class Job:
+    """One composed config, and the user's overrides that led to it."""
+
+    config: dict[str, Any]
+    overrides: list[str]
+
+
+def read_jobs(command: str, argv: list[str]) -> list[Job]:
+    """Compose conf/<command>.yaml: one job, several with -m, none after --help or --cfg."""
+    flags = [word for word in argv if word.startswith("-") or "=" not in word]
+    overrides = [word for word in argv if word not in flags]
+    folders = [bundled("conf"), *_config_dir(flags)]
+    # A user's plug-in is imported from beside its configs, or from the working folder.
+    places = (str(folder.resolve()) for folder in [*folders[1:], Path.cwd()])
+    sys.path += [place for place in dict.fromkeys(places) if place not in sys.path]
+    catalogue = [_catalogue(folders, overrides)] if command == "run" else []
+    # `grid` starts empty, and Hydra would want a + before each new key.
+    overrides = [f"++{word}" if word.startswith("grid.") else word for word in overrides]
+    jobs: list[Job] = []
+    problems: list[Exception] = []
+
+    @hydra.main(str(bundled("conf")), command, version_base="1.3")
+    def collect(config: DictConfig) -> None:
+        typed: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)  # type: ignore[arg-type]
+        given = [word for word in typed if word not in catalogue]
+        try:
+            resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+            jobs.append(Job(resolved, given))
+        except OmegaConfBaseException as error:
+            problems.append(error)  # raised here, Hydra would print a line of its own first
+
+    with TemporaryDirectory() as scratch, _plain_errors(command, folders):
+        quiet = [
+            f"hydra.run.dir='{scratch}'",
+            f"hydra.sweep.dir='{scratch}'",
+            "hydra.output_subdir=null",
+            "hydra/job_logging=none",
+            "hydra/hydra_logging=none",
+        ]
+        with _as_command_line([f"simstudy {command}", *quiet, *catalogue, *overrides, *flags]):
+            try:
+                collect()
+            except SystemExit as stop:
+                if stop.code:
+                    raise
+        if problems:
+            raise problems[0]
+    return jobs
+
+
+def _config_dir(flags: list[str]) -> list[Path]:
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--config-dir", "-cd", type=Path)
+    parser.add_argument("--cfg", "-c")
+    folder = parser.parse_known_args(flags)[0].config_dir
+    if folder is None:
+        return []
+    for path in folder.glob("*/*.yaml"):
+        own = bundled("conf") / path.relative_to(folder)
+        if own.is_file() and own.read_bytes() != path.read_bytes():
+            raise InputError(f"Hydra would read simstudy's config in place of {path}. Rename it.")
+    return [folder]
+
+
+def _options(folders: list[Path], group: str) -> list[str]:
+    return [path.stem for folder in folders for path in sorted(folder.glob(f"{group}/[!.]*.yaml"))]
+
+
+def _catalogue(folders: list[Path], overrides: list[str]) -> str:
+    """Select every file of the group, so that `estimators` can name any of them."""
+    if any(word.startswith("estimator=") for word in overrides):
+        raise InputError("Choose estimators with a list, as in estimators=[mle,jackknife].")
+    return f"estimator=[{','.join(dict.fromkeys(_options(folders, 'estimator')))}]"
+
+
+@contextmanager
+def _as_command_line(argv: list[str]) -> Iterator[None]:
+    """Hydra reads sys.argv, and prints its errors and exits unless told to raise them."""
+    before, setting = sys.argv, os.environ.get("HYDRA_FULL_ERROR")
+    sys.argv, os.environ["HYDRA_FULL_ERROR"] = argv, "1"
+    try:
+        yield
+    finally:
+        sys.argv = before
+        if setting is None:
+            del os.environ["HYDRA_FULL_ERROR"]
+        else:
+            os.environ["HYDRA_FULL_ERROR"] = setting
+
+
+@contextmanager
+def _plain_errors(command: str, folders: list[Path]) -> Iterator[None]:
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException, YAMLError, ValueError) as error:
+        if isinstance(error, MissingConfigException):
+            group, _, option = (error.missing_cfg_file or "").rpartition("/")
+            if group and (options := _options(folders, group)):
+                check_choice(group, option, options)
+        text = re.split(r"\n\s*(?:Config search path|See https|full_key|To append)", str(error))[0]
+        reason = " ".join((text or str(error.__cause__)).split()).rstrip(".")
+        raise InputError(
+            f"{reason}. `simstudy {command} --cfg job` lists the settings, given as key=value."
+        ) from error
