@@ -48,7 +48,7 @@ def safe_csv(frame: pd.DataFrame, index: bool = False) -> str:
     for position, dtype in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             table.isetitem(position, table.iloc[:, position].astype(object).map(_guarded))
-    header = [spreadsheet_text(name) for name in table.columns]
+    header = [_guarded(str(name)) for name in table.columns]
     return table.to_csv(index=False, header=header, lineterminator="\n")
 
 
