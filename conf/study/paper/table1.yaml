@@ -1,0 +1,6 @@
+# @package _global_
+name: table1
+grid:
+  regime: [dense, medium, sparse, very_sparse]
+estimators: [describe]
+replications: 1000

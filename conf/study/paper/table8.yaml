@@ -1,0 +1,8 @@
+# @package _global_
+defaults:
+  - override /dgp: misspecified
+name: table8
+grid:
+  regime: [dense, medium, sparse, very_sparse]
+estimators: [mle, jackknife, weighted_jackknife, conditional_logit]
+replications: 1000  # not stated in the paper

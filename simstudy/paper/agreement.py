@@ -1,0 +1,72 @@
+"""The figure of every rebuilt cell against the published one."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from simstudy.paper.verdicts import Z_LIMIT
+from simstudy.report.drawing import (
+    REFERENCE_LINE,
+    figure_of,
+    legend_below,
+    mark_off_scale,
+    panels,
+    plain_number,
+)
+from simstudy.report.style import Look
+
+CAPTION = (
+    "Every rebuilt cell against the published one, on a scale that is logarithmic beyond ±0.01, "
+    "and the gap in Monte Carlo standard errors for the cells that are random. Triangles mark gaps "
+    "beyond the axis."
+)
+_LOOKS = {
+    "reproduced": Look("#0072B2", "o", "none"),
+    "separation": Look("#E69F00", "s", "none", hollow=True),
+    "differs": Look("#7A1F00", "X", "none"),
+}
+_SIZES = {"reproduced": 1.8, "separation": 3.5, "differs": 4.5}
+
+
+def draw_agreement(comparison: pd.DataFrame) -> Figure:
+    """`comparison` holds cells that were rebuilt, none of them skipped."""
+    values, gaps = panels(2, columns=2, height=2.75)
+    tables = comparison["exhibit"].unique()
+    # Each table's cells are spread across its slot, in the paper's order.
+    within = comparison.groupby("exhibit")["z"]
+    offsets = 0.7 * ((within.cumcount() + 0.5) / within.transform("size") - 0.5)
+    random = [table for table in tables if within.count()[table]]
+    slots = comparison["exhibit"].map({table: slot for slot, table in enumerate(random)})
+    cells = comparison.assign(x=slots + offsets, paper=comparison["published"].astype(float))
+
+    gaps.set(ylim=(-8, 8), xlim=(-0.6, max(1, len(random)) - 0.4), xlabel="Table")
+    gaps.set_ylabel("Gap in Monte Carlo standard errors, $z$")
+    gaps.set_xticks(range(len(random)), [table.removeprefix("table") for table in random])
+    gaps.axhspan(-Z_LIMIT, Z_LIMIT, color="#F0F0F0", linewidth=0, zorder=0)
+    gaps.axhline(0, **REFERENCE_LINE)
+    _set_signed_log_axes(values, np.nanmax(cells[["paper", "reproduced"]].abs().to_numpy()))
+    for verdict, look in _LOOKS.items():
+        rows = cells[cells["verdict"] == verdict]
+        style = {**look.line, "markersize": _SIZES[verdict], "markeredgewidth": 0.6 * look.hollow}
+        values.plot(rows["paper"], rows["reproduced"], **style)
+        gaps.plot(rows["x"], rows["z"], **style)
+        mark_off_scale(gaps, rows["x"].to_numpy(float), rows["z"].to_numpy(float), look.color)
+    entries = [Line2D([], [], **look.line, label=name.title()) for name, look in _LOOKS.items()]
+    legend_below(figure_of(values), entries)
+    return figure_of(values)
+
+
+def _set_signed_log_axes(axes: Axes, largest: float) -> None:
+    limits = (-2 * max(largest, 1), 2 * max(largest, 1))
+    ticks = [tick for tick in (-100, -10, -1, -0.1, 0, 0.1, 1, 10, 100) if abs(tick) < limits[1]]
+    axes.set_xscale("symlog", linthresh=0.01, linscale=0.4)
+    axes.set_yscale("symlog", linthresh=0.01, linscale=0.4)
+    axes.set(xticks=ticks, yticks=ticks, xlim=limits, ylim=limits)
+    axes.set(xlabel="Published", ylabel="Rebuilt")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(plain_number))
+    axes.minorticks_off()
+    axes.plot(limits, limits, **REFERENCE_LINE)

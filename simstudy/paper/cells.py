@@ -1,0 +1,86 @@
+"""An exhibit's numbers at full precision, kept beside its table.
+
+The overview is made from these files alone, so it also covers tables that an earlier run built.
+"""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from simstudy.errors import InputError
+from simstudy.files import write_if_changed
+from simstudy.paper.verdicts import KEYS, compare, decimals
+from simstudy.report.names import estimator_name
+from simstudy.report.table import Cell, number
+
+_NUMBERS = dict.fromkeys(["value", "mcse", "replications", "failed", "separated", "warned"], float)
+_TYPES = {**dict.fromkeys(KEYS, str), **_NUMBERS, "seed": str}
+
+
+def cells_path(tables_dir: Path, exhibit: str) -> Path:
+    return tables_dir / "cells" / f"{exhibit}.csv"
+
+
+def write_cells(frame: pd.DataFrame, path: Path) -> None:
+    """A frame with no rows records that the exhibit was skipped."""
+    table = frame.reindex(columns=list(_TYPES))
+    write_if_changed(path, table.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+
+
+class Cells:
+    """The stored numbers of one exhibit, which its layout asks for by key."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            frame = pd.read_csv(
+                path,
+                dtype=_TYPES,
+                usecols=list(_TYPES),
+                keep_default_na=False,
+                na_values={column: [""] for column in _NUMBERS},
+            )
+        except ValueError as error:
+            raise InputError(
+                f"{path} is damaged. Delete it and build {path.stem} again."
+            ) from error
+        self.frame = frame
+        self.comparison = compare(path.stem, frame)
+        self._ours = frame.set_index(KEYS).to_dict("index")
+        self._compared = self.comparison.set_index(KEYS).to_dict("index")
+
+    @property
+    def skipped(self) -> bool:
+        return self.frame.empty
+
+    def __call__(self, *key: str, digits: int = 3) -> Cell:
+        """The cell of (design, estimator, term, measure), to the paper's decimals if it has any."""
+        ours = self._ours.get(key, {"value": math.nan, "mcse": math.nan})
+        hints = [f"Monte Carlo SE {ours['mcse']:.2g}"] if math.isfinite(ours["mcse"]) else []
+        if key not in self._compared:
+            return replace(number(ours["value"], digits), hint="".join(hints))
+        row = self._compared[key]
+        is_random = math.isfinite(row["z"])
+        hints.append(f"z = {row['z']:.1f}" if is_random else f"{ours['value']:.6g}")
+        return replace(
+            number(ours["value"], decimals(row["published"])),
+            aside=row["published"],
+            flag=row["verdict"],
+            hint=", ".join([row["verdict"], *hints]),
+        )
+
+    def sampling_note(self, unit: str = "replications") -> str:
+        """How many draws are behind the cells, with what seed, and how many failed or warned."""
+        counts = self.frame["replications"] + self.frame["failed"]
+        low, high = counts.min(), counts.max()
+        count = f"{high:,.0f}" if low == high else f"{low:,.0f} to {high:,.0f}"
+        note = f"{count} {unit}, seed {self.frame['seed'].iloc[0]}."
+        for column, words in [("failed", "Failed and left out"), ("warned", "With a warning")]:
+            found = self.frame.groupby(["design", "estimator"], sort=False)[column].max()
+            listed = [
+                f"{count:.0f} for {estimator_name(estimator)} in {design}"
+                for (design, estimator), count in found[found > 0].items()
+            ]
+            note += f" {words}: {'; '.join(listed)}." if listed else ""
+        return note

@@ -1,0 +1,1 @@
+"""One module for each exhibit and its companions, which it lists in `EXHIBITS`."""

@@ -1,0 +1,43 @@
+"""Table 11: simulations calibrated to the trade network."""
+
+from itertools import product
+
+from simstudy.paper.cells import Cells
+from simstudy.paper.datasets import TRADE, TRADE_TERMS
+from simstudy.paper.exhibit import TableExhibit
+from simstudy.paper.layouts import REJECTION_NOTE, STOPPING_NOTE, TERMS, headings, labels
+from simstudy.report.names import MEASURE_NAMES
+from simstudy.report.table import Cell, Row, Table
+
+ESTIMATORS = {"mle": "MLE", "jackknife": "J", "weighted_jackknife": "WJ"}
+MEASURES = ("bias", "sd", "rejection")
+SIZES = (50, 70, 100, 134)
+
+
+def layout(cells: Cells) -> Table:
+    def row(term: str, n: int) -> Row:
+        values = [cells(f"n{n}", e, term, measure) for measure, e in product(MEASURES, ESTIMATORS)]
+        return [TERMS[term] if n == SIZES[0] else Cell(), Cell(str(n)), *values]
+
+    header = [
+        [*labels("", ""), *headings((MEASURE_NAMES[measure] for measure in MEASURES), 3)],
+        [Cell("Coefficient"), Cell("N", latex="$N$"), *labels(*[*ESTIMATORS.values()] * 3)],
+    ]
+    notes = (
+        "Each replication draws N of 134 countries, and their links from the probit model fitted "
+        "to the trade data (Santos Silva and Tenreyro 2006). J is the jackknife and WJ the "
+        f"weighted jackknife. {REJECTION_NOTE} {STOPPING_NOTE} {cells.sampling_note()}"
+    )
+    return Table(header, [[row(term, n) for n in SIZES] for term in TRADE_TERMS], notes, stubs=2)
+
+
+EXHIBITS = [
+    TableExhibit(
+        "table11",
+        "Simulations calibrated to the trade network",
+        cost=60,
+        compute=lambda workspace: workspace.simulate("table11").summary(),
+        layout=layout,
+        needs=(TRADE,),
+    )
+]

@@ -1,0 +1,105 @@
+"""comparison.csv, index.html and README.md: the verdicts on every table built in a folder."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from simstudy.files import write_if_changed
+from simstudy.paper.agreement import CAPTION, draw_agreement
+from simstudy.paper.cells import Cells, cells_path
+from simstudy.paper.exhibit import Exhibit, FigureExhibit, TableExhibit
+from simstudy.paper.verdicts import (
+    COLUMNS,
+    PAPER_BOOTSTRAP_DRAWS,
+    VERDICTS,
+    published_cells,
+)
+from simstudy.report.pages import embedded_figure, render
+from simstudy.report.style import figure_style, save_figure
+from simstudy.report.table import Table
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One table's part in the overview."""
+
+    exhibit: TableExhibit
+    cells: Cells
+
+    @property
+    def table(self) -> Table:
+        return self.exhibit.layout(self.cells)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return _counts(self.cells.comparison)
+
+    @property
+    def draws(self) -> int:
+        """Replications or bootstrap draws, failed ones included; 0 if nothing is random."""
+        return int((self.cells.frame["replications"] + self.cells.frame["failed"]).fillna(0).max())
+
+    @property
+    def is_trial(self) -> bool:
+        paper = published_cells().set_index("exhibit")["replications"][self.exhibit.name].max()
+        return 0 < self.draws < (paper if pd.notna(paper) else PAPER_BOOTSTRAP_DRAWS)
+
+    @property
+    def where(self) -> str:
+        """The designs that hold the cells which are not reproduced."""
+        rows = self.cells.comparison.query("verdict in ('separation', 'differs')")
+        counts = rows.groupby("design", sort=False).size()
+        return ", ".join(f"{design.replace('_', ' ')} ({n})" for design, n in counts.items())
+
+
+def write_comparison(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.DataFrame:
+    parts = [entry.cells.comparison for entry in _entries(exhibits, tables_dir)]
+    parts = [part for part in parts if len(part)]
+    comparison = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
+    text = comparison.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    write_if_changed(tables_dir / "comparison.csv", text)
+    return comparison
+
+
+def write_overview(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.DataFrame:
+    """Write the overview of whatever has been built, by this run or by an earlier one."""
+    comparison = write_comparison(exhibits, tables_dir)
+    figures = [
+        embedded_figure(tables_dir / name, f"{exhibit.heading}. {exhibit.caption}")
+        for name, exhibit in exhibits.items()
+        if isinstance(exhibit, FigureExhibit) and (tables_dir / f"{name}.png").exists()
+    ]
+    rebuilt = comparison.dropna(subset="reproduced")
+    if len(rebuilt):
+        with figure_style():
+            save_figure(draw_agreement(rebuilt), tables_dir / "agreement")
+        figures.append(embedded_figure(tables_dir / "agreement", CAPTION))
+
+    entries = _entries(exhibits, tables_dir)
+    tables = [entry for entry in entries if len(entry.cells.comparison)]
+    values = {
+        "tables": tables,
+        "companions": [e for e in entries if e.cells.comparison.empty and not e.cells.skipped],
+        "trials": [e.exhibit.label for e in tables if not e.cells.skipped and e.is_trial],
+        "figures": figures,
+        "totals": _counts(comparison),
+        "published": len(published_cells()),
+        "verdicts": VERDICTS,
+    }
+    for page, template in [("index.html", "overview.html"), ("README.md", "overview.md")]:
+        write_if_changed(tables_dir / page, render(template, "simstudy.paper", **values))
+    return comparison
+
+
+def _entries(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> list[Entry]:
+    return [
+        Entry(exhibit, Cells(cells_path(tables_dir, name)))
+        for name, exhibit in exhibits.items()
+        if isinstance(exhibit, TableExhibit) and cells_path(tables_dir, name).exists()
+    ]
+
+
+def _counts(comparison: pd.DataFrame) -> dict[str, int]:
+    return {verdict: int((comparison["verdict"] == verdict).sum()) for verdict in VERDICTS}
