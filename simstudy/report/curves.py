@@ -84,7 +84,7 @@ def _draw_bias(axes: Axes, sweep: Sweep, styles: Mapping[str, Look]) -> None:
     linear = 10 ** round(math.log10(typical(rmse.groupby("estimator")["value"].min())))
     if high - low > 10 * linear:
         axes.set_yscale("symlog", linthresh=linear, linscale=0.8)
-        axes.yaxis.set_major_locator(SymmetricalLogLocator([1, 3], linear, 10))
+        axes.yaxis.set_major_locator(SymmetricalLogLocator(subs=[1, 3], linthresh=linear, base=10))
         axes.yaxis.set_major_formatter(FuncFormatter(plain_number))
         axes.set(ylim=(min(1.3 * low, -linear / 5), max(1.3 * high, linear / 5)))
         axes.set_ylabel(f"Bias (log scale beyond ±{linear:g})")

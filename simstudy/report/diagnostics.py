@@ -4,6 +4,7 @@ Each takes one term's replications by case, with the columns `estimator`, `error
 """
 
 from collections.abc import Mapping
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
@@ -83,19 +84,23 @@ def normal_quantiles(cases: Cases, styles: Mapping[str, Look]) -> Plate:
 
 def zip_plots(cases: Cases, styles: Mapping[str, Look]) -> Plate:
     """Confidence intervals ranked by |t|."""
-    columns = len(cases) if len(cases) > 1 else 3
-    grid = panels(len(cases) * len(styles), columns, height=0.86 if len(cases) > 1 else 1.6)
+    several = len(cases) > 1  # then a row is an estimator and a column a case
+    columns = len(cases) if several else 2 if len(styles) == 4 else min(3, len(styles))
+    grid = panels(len(cases) * len(styles), columns, height=0.9 if several else 1.7)
     pairs = [(name, title) for name in styles for title in cases]
     windows = {title: _window(rows, widen=2) for title, rows in cases.items()}
     for position, (axes, (name, title)) in enumerate(zip(grid, pairs, strict=True)):
         axes.set(xlim=windows[title], ylim=(0, 101), yticks=[0, 50, 95])
-        coverage = _draw_zip(axes, _intervals(cases[title], name))
-        heading = f"{title}\n" if len(cases) > 1 and position < columns else ""
-        axes.set_title(figure_text(f"{heading}{estimator_name(name)}: {coverage}"), size=7.5, pad=2)
-        axes.tick_params(labelleft=position % columns == 0, labelsize=7)
-        axes.tick_params(labelbottom=position >= len(grid) - columns)
-    for axes in grid[-columns:]:
-        axes.set_xlabel("Interval less true value")
+        axes.locator_params(axis="x", nbins=4)
+        _draw_zip(axes, _intervals(cases[title], name))
+        first_column, last_row = position % columns == 0, position >= len(grid) - columns
+        axes.tick_params(labelleft=first_column, labelbottom=last_row, labelsize=7)
+        if not several or position < columns:
+            axes.set_title(figure_text(fill(title if several else estimator_name(name), 24)))
+        if several and first_column:
+            axes.set_ylabel(figure_text(fill(estimator_name(name), 13)), size=8)
+        if last_row:
+            axes.set_xlabel("Interval less true value")
     figure = figure_of(grid[0])
     figure.supylabel("Percentile of $|t|$")
     legend_below(
@@ -130,10 +135,10 @@ def _draw_histogram(axes: Axes, errors: Floats, base: float, look: Look) -> None
             axes.text(edge, base + 0.35, text, ha=side, size=7, color="#333333")
 
 
-def _draw_zip(axes: Axes, intervals: pd.DataFrame) -> str:
-    """Draw the intervals, and return their coverage as text."""
+def _draw_zip(axes: Axes, intervals: pd.DataFrame) -> None:
     if intervals.empty:
-        return "no intervals"
+        axes.text(0.5, 0.5, "None", ha="center", size=8, color=GREY, transform=axes.transAxes)
+        return
     ranked = intervals.sort_values("t", key=abs, kind="stable")
     covers = ranked["t"].abs().to_numpy() <= _CRITICAL_VALUE
     shown = np.linspace(0, len(ranked) - 1, min(len(ranked), _MOST_INTERVALS)).round().astype(int)
@@ -153,7 +158,7 @@ def _draw_zip(axes: Axes, intervals: pd.DataFrame) -> str:
         axes.plot(edge[at], bottoms[at] + step / 2, marker, color="black", ms=2, clip_on=False)
     axes.axvline(0, color="black", linewidth=0.5)
     axes.axhline(95, color=GREY, linewidth=0.5, linestyle="--")
-    return f"{covers.mean():.1%}"
+    axes.text(0.95, 0.06, f"{covers.mean():.1%}", ha="right", size=8, transform=axes.transAxes)
 
 
 def _intervals(rows: pd.DataFrame, estimator: str) -> pd.DataFrame:

@@ -73,7 +73,9 @@ def legend_below(figure: Figure, entries: Sequence[Line2D]) -> None:
     rows = math.ceil(len(entries) / max(1, int(width / entry_width)))
     figure.set_size_inches(width, height + rows * _LEGEND_ROW)
     columns = math.ceil(len(entries) / rows)
-    figure.legend(entries, labels, loc="outside lower center", ncols=columns, columnspacing=1)
+    has_lines = any(entry.get_linestyle() != "None" for entry in entries)
+    spacing: dict = {"columnspacing": 1, "handlelength": 3} if has_lines else {"handlelength": 1}
+    figure.legend(entries, labels, loc="outside lower center", ncols=columns, **spacing)
 
 
 def typical(values: Iterable[float]) -> float:

@@ -92,11 +92,10 @@ def _diagnostics(
         f" {len(cases)} of {len(groups)} designs are shown." if len(cases) < len(groups) else ""
     )
     with_errors = rows[rows["std_error"] > 0]
-    for draw, usable in [
-        (distributions, rows),
-        (normal_quantiles, with_errors),
-        (zip_plots, with_errors),
-    ]:
+    drawings = [(distributions, rows), (normal_quantiles, with_errors), (zip_plots, with_errors)]
+    if rows["term"].iloc[0] in TESTS:  # only a test's t-statistic means anything
+        drawings = [(normal_quantiles, with_errors)]
+    for draw, usable in drawings:
         present = set(usable["estimator"])
         if present:
             plate = draw(cases, {name: look for name, look in styles.items() if name in present})

@@ -30,7 +30,6 @@ _SETTINGS = {
     "figure.labelsize": 9,
     "figure.titlesize": 9,
     "legend.frameon": False,
-    "legend.handlelength": 3.0,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
