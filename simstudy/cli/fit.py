@@ -22,7 +22,7 @@ examples:
   simstudy fit example "link ~ log_distance + same_sector | sender + receiver"
   simstudy fit trade.dta "trade ~ log(km) + C(pact) | exporter + importer" --family poisson
   simstudy fit links.csv "1 ~ same(office) + absdiff(age) | from + to" \\
-      --agents people.csv --missing zero --test transitivity
+      --agents people.csv --test transitivity    # "1 ~": the file lists only the links
 
 families:
   probit, logit, poisson, gaussian, negative_binomial, zero_inflated_negative_binomial,
@@ -132,8 +132,8 @@ def _print(summary: "Summary", form: str, warned: set[str]) -> None:
 
 
 def _save_plot(summary: "Summary", path: Path) -> None:
-    from simstudy.report.coefficients import coefficient_plot
     from simstudy.files import write_if_changed
+    from simstudy.report.coefficients import coefficient_plot
     from simstudy.report.style import figure_style
 
     image = io.BytesIO()

@@ -9,6 +9,7 @@ import pandas as pd
 from simstudy.arrays import Floats
 from simstudy.averages import Contrast, MarginalEffect
 from simstudy.errors import InputError, check_choice
+from simstudy.model.design import Design
 from simstudy.model.notes import Notes, listing
 from simstudy.model.terms import Model
 from simstudy.network import Changes
@@ -50,7 +51,7 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
         else:
             effects += _derivative(model, symbol, notes)
     if not effects:
-        raise InputError(f"No marginal effect can be computed. {' '.join(notes)}")
+        raise InputError(" ".join(notes))
     return effects
 
 
@@ -87,14 +88,20 @@ def _derivative(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast | 
     ]
     if not jumps:
         yield MarginalEffect(name, _as_changes(model, moved, slopes))
-    elif len(moved) == 1 and np.isin(design.covariates()[moved[0]], [0, 1]).all():
+    elif len(moved) == 1 and _is_indicator(model.design, moved[0]):
         position = model.kept.index(moved[0])
         yield Contrast(design.terms[moved[0]], {position: 0.0}, {position: 1.0})
     else:
         notes.warn(
-            f"No marginal effect for {name}: {listing(design.terms[k] for k in jumps)} is not "
+            f"No marginal effect for {name}: {design.terms[jumps[0]]} is not "
             "smooth in it. Make that term a column of its own, or compare counterfactual averages."
         )
+
+
+def _is_indicator(design: Design, position: int) -> bool:
+    """Whether a term is a condition on one variable, such as I(age > 40)."""
+    binary = np.isin(design.covariates()[position], [0, 1]).all()
+    return bool(binary) and len(design.symbols(position)) == 1
 
 
 def _slopes(model: Model, symbol: str, step: float) -> list[Floats]:

@@ -37,18 +37,13 @@ class Dataset:
 def list_pairs(formula: Formula, sources: Sources, missing: str, self_links: str) -> Pairs:
     """The pairs that the table gives, checked. Nothing of size N² is allocated here."""
     pairs, table = sources.listed, sources.table
-    if not formula.outcome.variables and (missing != "zero" or formula.outcome.code != "1"):
-        raise InputError(
-            "The outcome names no column. For a list of the links that exist, write "
-            '"1 ~ ..." and use missing="zero".'
-        )
     if sources.matrices and self_links != "keep":
         # A matrix cannot help having a diagonal, so only links on it count as self-pairs.
         own = pairs.sender == pairs.receiver
         diagonal = sources.values(formula.outcome, pairs.select(own)).select_dtypes("number")
         own[own] = (diagonal.fillna(0) == 0).all(axis=1)
         pairs = pairs.select(~own)
-    pairs = _settle_agents(pairs, sources, missing).in_order()
+    pairs = _settle_agents(formula, pairs, sources, missing).in_order()
     check_two_modes(pairs)
     check_size(pairs.size)
     check_duplicates(pairs, table)
@@ -59,14 +54,14 @@ def complete(
     formula: Formula, sources: Sources, pairs: Pairs, missing: str, self_links: bool, ordinal: bool
 ) -> Dataset:
     """Fill in, drop or refuse whatever is missing, and compute the outcome and the covariates."""
-    absent = pairs.absent(self_links)
-    if len(absent) and missing == "refuse":
+    absent, fill = pairs.absent(self_links), _fills_zeros(formula, missing)
+    if len(absent) and missing == "refuse" and not fill:
         raise refuse_absent(pairs, absent)
-    if len(absent) and missing == "zero":
+    if len(absent) and fill:
         _check_zero_filling(formula, sources, pairs, absent)
     pairs = pairs.joined(absent)
 
-    outcome = _outcome(formula, sources, pairs, missing == "zero", ordinal)
+    outcome = _outcome(formula, sources, pairs, fill, ordinal)
     values = sources.values(formula.covariates, pairs)
     gaps = {formula.outcome.spell(): ~np.isfinite(outcome)}
     for symbol, column in values.items():
@@ -85,8 +80,10 @@ def complete(
     lacking = pairs.select(np.any(list(gaps.values()), axis=0))
     if missing != "drop_agents":
         rows = lacking.row[lacking.row >= 0]
-        raise refuse_gaps(pairs, gaps, f" ({sources.table.where(rows)})" if rows.size else "")
-    pairs = drop_agents(pairs, lacking, sources.notes)
+        raise refuse_gaps(
+            pairs, gaps, f" ({sources.table.where(rows)})" if rows.size else "", missing
+        )
+    pairs = drop_agents(pairs.select(pairs.row >= 0), lacking, sources.notes)
     return complete(formula, sources, pairs, "refuse", self_links, ordinal)
 
 
@@ -96,7 +93,11 @@ def _spread(marked: Mask, among: Mask) -> Mask:
     return everywhere
 
 
-def _settle_agents(pairs: Pairs, sources: Sources, missing: str) -> Pairs:
+def _fills_zeros(formula: Formula, missing: str) -> bool:
+    return missing == "zero" or formula.is_edge_list
+
+
+def _settle_agents(formula: Formula, pairs: Pairs, sources: Sources, missing: str) -> Pairs:
     """Reconcile the agents in the pairs with those in the table of attributes."""
     if sources.attributes is None:
         return pairs
@@ -106,24 +107,25 @@ def _settle_agents(pairs: Pairs, sources: Sources, missing: str) -> Pairs:
         raise InputError(
             f"There is no row in {source} for {counted(len(undescribed), 'agent')}: "
             f"{listing(undescribed)}. Its ids belong in its first column or in one named 'id'. "
-            'Add the rows, or use missing="drop_agents".'
+            'Add the rows, remove the agents, or use missing="drop_agents".'
         )
     paired = np.zeros(pairs.size, bool)
     paired[pairs.sender] = paired[pairs.receiver] = True
     if paired.all():
         return pairs
     others = f"{counted(int((~paired).sum()), 'agent')} found only in {source}"
-    verb = "Kept, with no links," if missing == "zero" else "Left out"
+    isolates = _fills_zeros(formula, missing)
+    verb = "Kept, with no links," if isolates else "Left out"
     sources.notes.add(f"{verb} {others}: {listing(pairs.agents[~paired])}.")
-    return pairs if missing == "zero" else pairs.among(paired)
+    return pairs if isolates else pairs.among(paired)
 
 
 def _check_zero_filling(formula: Formula, sources: Sources, pairs: Pairs, absent: Pairs) -> None:
     if columns := list(dict.fromkeys(formula.covariates.columns())):
         raise InputError(
-            f'missing="zero" needs the covariates of absent pairs, and nothing gives '
-            f"{listing(columns)} for {absent.named()}. Add their rows with the outcome empty, "
-            'build the covariates from a table of agents, or use missing="drop_agents".'
+            "To read absent pairs as no link, their covariates must be known, and nothing gives "
+            f"{listing(columns)} for {absent.named()}. Add a row for every pair, or "
+            "build the covariates from a table of agents, with same(x) and absdiff(x)."
             + (" If links have no direction, use directed=False." * listed_once(pairs))
         )
     if listed_once(pairs):
@@ -140,5 +142,6 @@ def _outcome(formula: Formula, sources: Sources, pairs: Pairs, fill: bool, ordin
     outcome[unknown] = 0.0 if fill else np.nan
     if fill and unknown.any():
         check_zero_is_no_link(formula.outcome, values)
-        sources.notes.add(f"Read {counted(int(unknown.sum()), 'missing pair')} as no link.")
+        if not formula.is_edge_list:
+            sources.notes.add(f"Read {counted(int(unknown.sum()), 'missing pair')} as no link.")
     return outcome

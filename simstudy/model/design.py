@@ -43,6 +43,10 @@ class Design:
         """The positions of the terms that a variable enters."""
         return [k for k, name in enumerate(self._columns()) if symbol in SYMBOL.findall(name)]
 
+    def symbols(self, position: int) -> set[str]:
+        """The variables that enter a term."""
+        return set(SYMBOL.findall(self._columns()[position]))
+
     def covariates(self, changed: Mapping[str, Any] | None = None) -> list[Floats]:
         """Each term's value for each pair, after giving some symbols `changed` values."""
         values = self.values.assign(**changed or {})
@@ -65,7 +69,7 @@ def make_design(
     try:
         formula = formulaic.Formula(expression.code, _ordering="none")
     except (FormulaicError, SyntaxError) as error:
-        reason = expression.spell(str(error).splitlines()[0])
+        reason = expression.spell(str(error).splitlines()[0].split(". ")[0])
         raise InputError(f"The formula's {expression.spell()!r} is not valid: {reason}") from error
     _check_width(formula, expression, values, size)
     spec = formulaic.ModelSpec(formula=formula, na_action="ignore")

@@ -37,17 +37,20 @@ def warn_of_separated_subsamples(
 ) -> None:
     if not estimate.separated_subsamples:
         return
-    choices = ["weighted_jackknife"] * (method != "weighted_jackknife")
-    choices += ["bias_reduced"] * (model.family.name in _BINARY)
-    remedy = " or ".join(f'method="{choice}"' for choice in choices) or "a fit without them"
+    weighted = method == "weighted_jackknife"
+    # Averages have no weighted jackknife, and tests no bias-reduced form.
+    choices = ["weighted_jackknife"] * (not weighted and what != "averages")
+    choices += ["bias_reduced"] * (model.family.name in _BINARY and what != "test")
+    remedy = " or ".join(f'method="{choice}"' for choice in choices) or "a fit without that term"
     harm = (
-        "The weighted jackknife gives them almost no weight in the terms concerned"
-        if method == "weighted_jackknife"
-        else f"Their fits are arbitrary, so the corrected {what} cannot be trusted"
+        f"The weighted jackknife discounts such fits, but the {what} may still be fragile"
+        if weighted
+        else f"Such fits are arbitrary, so the corrected {what} cannot be trusted"
     )
     notes.warn(
-        f"The outcome is separated in {counted(estimate.separated_subsamples, 'leave-out sample')}"
-        f", though not in the full sample{_rare_terms(model)}. {harm}; compare with {remedy}."
+        f"In {counted(estimate.separated_subsamples, 'leave-out sample')}, though not in the full "
+        f"sample, a term separates the outcome or has no variation left{_rare_terms(model)}. "
+        f"{harm}: compare with {remedy}."
     )
 
 
@@ -71,10 +74,10 @@ def describe_network(model: Model, notes: Notes) -> None:
     matrices = [network.links, *network.covariates]
     if network.directed and all((matrix == matrix.T).all() for matrix in matrices):
         notes.warn(
-            "Every pair is the same in both directions, and would be counted twice. "
+            "Every pair is the same in both directions, and so is counted twice. "
             "If links have no direction, use directed=False."
         )
-    if network.density < 0.5:
+    if network.density < 1:
         sender, receiver = np.nonzero(network.links)
         groups = Pairs(model.pairs.agents, sender, receiver, sender, True).groups()
         if groups > 1:
@@ -112,13 +115,13 @@ def describe_removed(model: Model, fit: Fit, notes: Notes) -> None:
     parts = []
     for role, axis in roles.items():
         left = (fit.removed | ~network.observed).all(axis=axis)
-        groups: dict[str, Mask] = {}
+        groups = {}
         for state, marked in states.items():
             groups[state] = left & (marked | ~network.observed).all(axis=axis)
             left = left & ~groups[state]
         groups["predicted perfectly in turn"] = left
         parts += [
-            f"{counted(int(group.sum()), role)} {state} ({listing(agents[group])})"
+            f"{counted(int(group.sum()), role)} {state} ({listing(agents[group], limit=20)})"
             for state, group in groups.items()
             if group.any()
         ]

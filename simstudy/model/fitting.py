@@ -16,9 +16,11 @@ from simstudy.model.result import Result, Settings
 from simstudy.model.sources import read_sources
 from simstudy.model.table import Request
 from simstudy.model.terms import Model, build_model
+from simstudy.model.threads import serial_blas
 from simstudy.solver import Status
 
 
+@serial_blas()
 def fit(
     formula: str,
     data: Any,

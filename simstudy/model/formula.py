@@ -16,7 +16,9 @@ from simstudy.errors import InputError, check_choice
 from simstudy.model.table import clean
 
 PAIR_FUNCTIONS = {"same": (1, 2), "absdiff": (1, 2), "of_sender": (1,), "of_receiver": (1,)}
-FUNCTIONS = {**TRANSFORMS, "abs": np.abs, "sqrt": np.sqrt, "log1p": np.log1p}
+# Pairs have no order for lag() to follow, and backticks do the work of Q().
+FUNCTIONS = {name: function for name, function in TRANSFORMS.items() if name not in ("lag", "Q")}
+FUNCTIONS |= {"abs": np.abs, "sqrt": np.sqrt, "log1p": np.log1p}
 SYMBOL = re.compile(r"\b_v\d+_\b")
 
 _TOKEN = re.compile(
@@ -86,6 +88,11 @@ class Formula:
     outcome: Expression
     covariates: Expression
     ids: tuple[str, ...]  # the sender's and receiver's columns; empty if there is no bar
+
+    @property
+    def is_edge_list(self) -> bool:
+        """Whether every row is a link, and every pair without a row is none."""
+        return self.outcome.code == "1"
 
     def columns(self, of_agents: bool = False) -> list[str]:
         return self.outcome.columns(of_agents) + self.covariates.columns(of_agents)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.model.encoding import detect_encoding
-from simstudy.model.notes import Notes, listing
+from simstudy.model.notes import Notes, counted, listing
 from simstudy.model.numerals import likely_decimal
 from simstudy.model.table import Request, Table, clean
 
@@ -119,9 +119,9 @@ def _table(rows: Iterator[Row], request: Request, source: str, word: str, delimi
         # Cells of a worksheet cannot slip sideways, as those of a line can.
         if delimiter and kept and (len(cells) < width or "".join(cells[width:]).strip()):
             raise InputError(
-                f"Line {number} of {source} has {len(cells)} cells and the header has {width}: "
-                f"{delimiter.join(cells)[:60]!r}. Remove the line if it is a note, or put quotes "
-                f"around cells that hold {delimiter!r}."
+                f"Line {number} of {source} has {counted(len(cells), 'cell')} and the header has "
+                f"{width}: {delimiter.join(cells)[:60]!r}. Remove the line if it is a note, or put "
+                f"quotes around cells that hold {delimiter!r}."
             )
         return [cells[k] if k < len(cells) else "" for k in kept]
 

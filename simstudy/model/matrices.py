@@ -76,7 +76,7 @@ def _aligned(name: str, matrix: Any, ids: pd.Index) -> np.ndarray:
     if sparse.issparse(matrix):
         return matrix.toarray()
     if np.ma.isMaskedArray(matrix):
-        return matrix.astype(float).filled(np.nan)
+        return np.ma.filled(matrix.astype(float), np.nan)
     if not _is_labelled(matrix):
         return np.asarray(matrix)
     unnamed = matrix.columns.equals(pd.RangeIndex(len(ids)))

@@ -16,6 +16,8 @@ _EXACT_NODES = 200
 def refuse_absent(pairs: Pairs, absent: Pairs) -> InputError:
     """The error for pairs that have no row, with the remedy that their pattern suggests."""
     senders, receivers = np.unique(pairs.sender), np.unique(pairs.receiver)
+    rows = np.bincount(np.concatenate([pairs.sender, pairs.receiver]), minlength=pairs.size)
+    rare = pairs.agents[rows < np.median(rows) / 4]
     if listed_once(pairs):
         remedy = "No pair is listed in both directions: if links have none, use directed=False. "
     elif pairs.groups() > 1:
@@ -25,6 +27,8 @@ def refuse_absent(pairs: Pairs, absent: Pairs) -> InputError:
             f"There are {len(senders)} senders and {len(receivers)} receivers; if they are "
             f"different kinds of agent, {BIPARTITE}. "
         )
+    elif len(rare) and len(absent) < len(pairs):
+        remedy = f"Few rows name {listing(map(repr, rare))}: check the spelling. "
     else:
         remedy = ""
     return InputError(
@@ -34,13 +38,13 @@ def refuse_absent(pairs: Pairs, absent: Pairs) -> InputError:
     )
 
 
-def refuse_gaps(pairs: Pairs, gaps: dict[str, Mask], where: str) -> InputError:
+def refuse_gaps(pairs: Pairs, gaps: dict[str, Mask], where: str, missing: str) -> InputError:
     """The error for missing values. `gaps` marks, for each variable, the pairs that lack it."""
     lacking = pairs.select(np.any(list(gaps.values()), axis=0))
     counts = listing(f"{name} for {counted(int(gap.sum()), 'pair')}" for name, gap in gaps.items())
     return InputError(
         f"The jackknife needs every pair, and values are missing or not finite: {counts}. "
-        f"The pairs are {lacking.named()}{where}. Supply the values. {_dropping(lacking)}".strip()
+        f"See {lacking.named()}{where}. Supply the values. {_dropping(lacking, missing)}".strip()
     )
 
 
@@ -108,11 +112,9 @@ def _greedy_cover(adjacent: Mask) -> Mask:
     return dropped
 
 
-def _dropping(lacking: Pairs) -> str:
+def _dropping(lacking: Pairs, missing: str = "refuse") -> str:
     dropped = _greedy_cover(_adjacency(lacking))
     if (~dropped).sum() < MIN_AGENTS:
         return ""
-    return (
-        f'Or use missing="drop_agents" to drop agents until no pair is incomplete; dropping '
-        f"{listing(lacking.agents[dropped])} would do."
-    )
+    how = "remove them from the data" if missing == "zero" else 'use missing="drop_agents"'
+    return f"Or, to do without agents such as {listing(lacking.agents[dropped])}, {how}."

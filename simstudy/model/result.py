@@ -23,6 +23,7 @@ from simstudy.model.inference import TestResult, tidy
 from simstudy.model.notes import Notes, warn
 from simstudy.model.summary import Panel, Summary
 from simstudy.model.terms import Model
+from simstudy.model.threads import serial_blas
 from simstudy.network import Network
 from simstudy.solver import Fit, Status
 
@@ -142,6 +143,7 @@ class Result:
         average = _AVERAGES[statistic](changes.counterfactual(self._model, at))
         return self._averages([average], target, level, Notes())
 
+    @serial_blas()
     def test(
         self, name: str | Callable[[Floats], Floats] = "transitivity", bootstrap: int = 0
     ) -> TestResult:
@@ -166,9 +168,10 @@ class Result:
             )
         estimate = specification_test(sample, name, method, bootstrap, **settings.jackknife)
         diagnostics.warn_of_separated_subsamples(estimate, "test", method, self._model, Notes())
-        numbers = tidy(estimate).iloc[0, :4].tolist()
-        return TestResult(estimate.terms[0], method, *numbers, bootstrap=bootstrap)
+        numbers = tidy(estimate).iloc[0, :4].to_dict()
+        return TestResult(estimate.terms[0], method, bootstrap=bootstrap, **numbers)
 
+    @serial_blas()
     def summary(self, marginal_effects: bool = False, tests: Sequence[TestResult] = ()) -> Summary:
         """The estimates beside the MLE, and notes on what was removed. Print it, or export it."""
         settings, notes = self._settings, Notes(self._notes)
@@ -203,6 +206,7 @@ class Result:
     def _fit(self) -> Fit:
         return self._estimate.fit or self._sample.fit
 
+    @serial_blas()
     def _averages(
         self, averages: Sequence[Any], target: str, level: float, notes: Notes
     ) -> pd.DataFrame:

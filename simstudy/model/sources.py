@@ -123,10 +123,10 @@ def read_sources(
         id_columns.append(attributes.frame.iloc[:, 0] if attribute_ids is None else attribute_ids)
     everyone, (sender, receiver, *described) = identify(id_columns)
     if (blank := np.flatnonzero((sender < 0) | (receiver < 0))).size:
+        namibia = " pandas.read_csv empties the id NA unless given keep_default_na=False."
         raise InputError(
             f"An id is empty in {table.where(blank)}. Fill it in, or remove rows that are not "
-            "pairs, such as totals and notes. (pandas.read_csv empties an id spelt NA, unless "
-            "given keep_default_na=False.)"
+            f"pairs, such as units, totals and notes.{namibia if table.typed else ''}"
         )
     warn_of_lookalikes(map(str, everyone), "The list of ids", notes)
     rows = np.full(len(everyone), -1)

@@ -3,21 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError
 from simstudy.families import Family, resolve_family
 from simstudy.model.dataset import Dataset
 from simstudy.model.design import Design
-from simstudy.model.notes import Notes
+from simstudy.model.notes import Notes, listing
 from simstudy.model.pairs import Pairs
 from simstudy.network import Network
-from simstudy.solver import redundant_covariates
+from simstudy.solver import blank_fit, redundant_covariates
 
 _REASONS = {
-    "absorbed": "the effects absorb it, as they do any sum of a sender's and a receiver's term",
-    "collinear": "it is collinear with the terms before it, given the effects",
-    "one-sided": "it describes one agent of each pair, whose effect absorbs it",
+    "absorbed": "absorbed by the effects, as is any sum of a sender's and a receiver's term",
+    "collinear": "collinear with earlier terms, given the effects",
+    "one-sided": "an attribute of one agent of each pair, absorbed by that agent's effect",
 }
 
 
@@ -46,12 +47,18 @@ def build_model(
     except InputError as error:
         raise InputError(f"The outcome {outcome_name} does not suit. {error}") from error
 
-    def drop(reasons: dict[int, str], among: list[int]) -> list[int]:
-        for k, reason in reasons.items():
-            notes.warn(f"Dropped {terms[among[k]]}: {_REASONS[reason]}.")
+    def drop(reasons: dict[int, str], among: list[int], scope: str = "") -> list[int]:
+        remarks = [
+            f"{listing(names, limit=20)}: {wording}{scope}"
+            for reason, wording in _REASONS.items()
+            if (names := [terms[among[k]] for k in reasons if reasons[k] == reason])
+        ]
         if len(reasons) == len(among):
-            causes = "; ".join(f"{terms[among[k]]}: {_REASONS[why]}" for k, why in reasons.items())
-            raise InputError(f"No covariate is left ({causes}). Add one that varies by pair.")
+            raise InputError(
+                f"No covariate is left ({'; '.join(remarks)}). Add one that varies by pair."
+            )
+        for remark in remarks:
+            notes.warn(f"Dropped {remark}.")
         return [position for k, position in enumerate(among) if k not in reasons]
 
     def network(kept: list[int]) -> Network:
@@ -63,29 +70,51 @@ def build_model(
             self_links=self_links,
         )
 
-    one_sided = {k: "one-sided" for k, x in enumerate(dataset.covariates) if _one_sided(pairs, x)}
-    kept = drop(one_sided, list(range(len(terms))))
+    kept = list(range(len(terms)))
+    if not pairs.directed:
+        kept = drop({k: "one-sided" for k in kept if _side(pairs, dataset.covariates[k])}, kept)
+        _check_even_handed(dataset, kept)
     built = network(kept)
     if redundant := redundant_covariates(built, family):
-        kept = drop(redundant, kept)
+        kept = drop(redundant, kept, _scope(built, family))
         built = network(kept)
     return Model(built, family, dataset.design, pairs, kept)
 
 
-def _one_sided(pairs: Pairs, values: Floats) -> bool:
-    """Whether, in undirected data, the values follow the first or the second agent listed.
+def _scope(network: Network, family: Family) -> str:
+    """The pairs on which redundancy was judged, if they are not all."""
+    fit = blank_fit(network, family)
+    if not fit.active.any():
+        raise InputError(
+            "The effects alone predict every pair perfectly, so no coefficient can be estimated: "
+            "the network has too few links, or too few pairs without one."
+        )
+    return ", on the pairs that are not predicted perfectly" if fit.removed.any() else ""
 
-    Mirrored, such a term would seem to vary by pair, with a coefficient that depends on which
-    agent happens to be listed first.
-    """
-    if pairs.directed or np.ptp(values) == 0:
-        return False
-    for agent in (pairs.sender, pairs.receiver):
+
+def _side(pairs: Pairs, values: Floats) -> str | None:
+    """Which listed agent of each pair the values follow, if they follow one."""
+    for side, agent in (("first", pairs.sender), ("second", pairs.receiver)):
         own = np.zeros(pairs.size)
         own[agent] = values
-        if (own[agent] == values).all():
-            return True
-    return False
+        if np.ptp(values) > 0 and (own[agent] == values).all():
+            return side
+    return None
+
+
+def _check_even_handed(dataset: Dataset, kept: list[int]) -> None:
+    """Refuse an undirected term, such as km:age1, that depends on who is listed first."""
+    design = dataset.design
+    sides = {
+        symbol: _side(dataset.pairs, pd.factorize(column)[0].astype(float))
+        for symbol, column in design.values.items()
+    }
+    for k in kept:
+        if len(used := {sides[symbol] for symbol in design.symbols(k)} - {None}) == 1:
+            raise InputError(
+                f"{design.terms[k]} uses an attribute of only the {used.pop()} agent of each pair, "
+                "and an undirected pair has no order. Use both agents', as in I(x1 + x2)."
+            )
 
 
 def _matrix(pairs: Pairs, values: Floats, name: str) -> Floats:

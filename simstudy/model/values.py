@@ -14,10 +14,10 @@ from simstudy.model.notes import Notes, listing
 from simstudy.model.numerals import MISSING, looks_numeric, parse_number
 from simstudy.model.table import Table, clean
 
-Values = Floats | pd.Categorical
 
-
-def read_values(table: Table, name: str, notes: Notes, labels: bool = False) -> Values:
+def read_values(
+    table: Table, name: str, notes: Notes, labels: bool = False
+) -> Floats | pd.Categorical:
     """A column as float64 or as categories. With `labels`, numbers and words may mix."""
     column = table.column(name)
     if column.dtype.kind in "biuf":
@@ -28,6 +28,7 @@ def read_values(table: Table, name: str, notes: Notes, labels: bool = False) -> 
             f"or write C({name}) for categories."
         )
     if isinstance(column.dtype, pd.CategoricalDtype) and not _partly_labelled(column):
+        warn_of_lookalikes(map(str, column.cat.categories), f"Column {name!r}", notes)
         return column.array
     if not table.typed and (table.decimal or table.likely_decimal) == ".":
         with suppress(ValueError):  # the usual case, at Arrow's speed
@@ -51,11 +52,11 @@ def read_values(table: Table, name: str, notes: Notes, labels: bool = False) -> 
 
 
 def warn_of_lookalikes(labels: Iterable[str], owner: str, notes: Notes) -> None:
-    """Warn of labels that differ only in letter case, width, a full stop or leading zeros."""
+    """Warn of labels that differ only in letter case, width, punctuation or leading zeros."""
     spellings = defaultdict(list)
     for label in labels:
-        gist = unicodedata.normalize("NFKC", label).casefold().rstrip(".").lstrip("0")
-        spellings[gist].append(label)
+        gist = unicodedata.normalize("NFKC", clean(label)).casefold().replace("’", "'")
+        spellings[gist.rstrip(".").lstrip("0")].append(label)
     if alike := ["/".join(map(repr, group)) for group in spellings.values() if len(group) > 1]:
         notes.warn(
             f"{owner} has spellings that look alike and were kept apart: {listing(alike)}. "

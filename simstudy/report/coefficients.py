@@ -1,9 +1,11 @@
 """A fit's summary as a LaTeX table and as a plot."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simstudy.escaping import latex_text
 from simstudy.model.summary import Panel, Summary, method_name
 from simstudy.report.table import Cell, Table, to_latex
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLUMNS = ("MLE", "Estimate", "SE", "Bias/SE", "z", "p")
+_NAME_WIDTH = 28  # longer names are broken into lines, so that the numbers stay on the page
 _SHARED_SCALE = 20  # terms share an axis unless one is this many times another
 
 
@@ -24,13 +27,21 @@ def coefficient_table(summary: Summary) -> str:
         panel = [[Cell(title, span=len(columns) + 1, heading=True)]]
         for row in rows:
             cells = dict(zip(header, row, strict=True))
-            panel.append([Cell(row[0]), *(_number(cells.get(name, "")) for name in columns)])
+            panel.append([_name(row[0]), *(_number(cells.get(name, "")) for name in columns)])
         panels.append(panel)
     names = [Cell(name, latex=f"${name}$" if len(name) == 1 else None) for name in ["", *columns]]
     outcome = summary.formula.partition("~")[0].strip()
     title = f"Model of {'links' if outcome == '1' else outcome}"
     notes = " ".join([*summary.facts(), *summary.remarks()])
     return to_latex(Table(header=[names], panels=panels, notes=notes, title=title), label="fit")
+
+
+def _name(term: str) -> Cell:
+    lines = [latex_text(line) for line in textwrap.wrap(term, _NAME_WIDTH)]
+    if len(lines) < 2:
+        return Cell(term)
+    stacked = r"\\ \quad ".join(lines)
+    return Cell(term, latex=rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{stacked}\end{{tabular}}")
 
 
 def _number(text: str) -> Cell:
@@ -48,8 +59,8 @@ def coefficient_plot(summary: Summary) -> "Figure":
 
     from simstudy.report.style import COLUMN_WIDTH, figure_style
 
-    heights = [0.8 + len(p.table) * (0.32 if _one_scale(p) else 0.55) for p in summary.panels]
-    longest = max(len(str(term)) for panel in summary.panels for term in panel.table.index)
+    heights = [0.8 + len(panel.table) * _row_height(panel) for panel in summary.panels]
+    longest = min(_NAME_WIDTH, max(len(term) for p in summary.panels for term in p.table.index))
     with figure_style():
         figure = Figure(figsize=(max(COLUMN_WIDTH, 2.4 + 0.06 * longest), sum(heights)))
         parts = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
@@ -59,8 +70,15 @@ def coefficient_plot(summary: Summary) -> "Figure":
             for k, ax in enumerate(axes):
                 _draw(ax, panel, slice(None) if shared else slice(k, k + 1))
             axes[-1].set_xlabel(f"{panel.section.replace('_', ' ').capitalize()}, 95% intervals")
-            part.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+            entries = axes[0].get_legend_handles_labels()
+            part.legend(*entries, loc="outside upper right", ncols=2, handlelength=0.6)
     return figure
+
+
+def _row_height(panel: Panel) -> float:
+    """In inches, with room for the longest name, and for an axis if each term has its own."""
+    lines = max(len(textwrap.wrap(term, _NAME_WIDTH)) for term in panel.table.index)
+    return max(0.32 if _one_scale(panel) else 0.55, 0.14 * lines)
 
 
 def _reach(panel: Panel) -> np.ndarray:
@@ -74,18 +92,19 @@ def _one_scale(panel: Panel) -> bool:
 def _draw(ax: "Axes", panel: Panel, terms: slice) -> None:
     from simstudy.report.style import GREY, figure_text, looks
 
-    table, look = panel.table.iloc[terms], looks(["mle", panel.method])
+    table, styles = panel.table.iloc[terms], looks(["mle", panel.method])
+    points: dict[str, dict] = {name: look.line | {"linestyle": ""} for name, look in styles.items()}
     rows = np.arange(len(table))
     beside = panel.method != "mle" and table["mle"].notna().any()
     offset = 0.15 * beside
     ax.axvline(0, color=GREY, linewidth=0.6, linestyle=":")
     if beside:
-        ax.plot(table["mle"], rows - offset, label="MLE", **look["mle"].line | {"linestyle": ""})
-    name = method_name(panel.method)
-    style = look[panel.method].line | {"linestyle": "", "label": name[0].upper() + name[1:]}
+        ax.plot(table["mle"], rows - offset, label="MLE", **points["mle"])
+    name, style = method_name(panel.method), points[panel.method]
     ax.hlines(rows + offset, table["conf_low"], table["conf_high"], color=style["color"])
-    ax.plot(table["estimate"], rows + offset, **style)
-    ax.set_yticks(rows, [figure_text(term) for term in table.index])
+    ax.plot(table["estimate"], rows + offset, label=name[0].upper() + name[1:], **style)
+    ax.set_yticks(rows, [figure_text(textwrap.fill(term, _NAME_WIDTH)) for term in table.index])
+    ax.locator_params(axis="x", nbins=4)
     ax.set_ylim(len(table) - 0.5, -0.5)
     if len(table) < len(panel.table):  # each has its own scale, so line up the zeros
         reach = 1.1 * _reach(panel)[terms].max()

@@ -47,7 +47,7 @@ def test_small_integer_types_do_not_overflow(fit, friends):
         ("link ~ I(history > 0)", "has the labels"),
         ("link ~ C(log_distance)", "log_distance has 7.. categories"),
         ("link ~ same()", "not understood"),
-        ("1 ~ log_distance", 'missing="zero"'),
+        ("1 ~ log_distance", "is 1 for every pair"),
     ],
 )
 def test_mistakes_are_named(fit, firms, formula, message):
@@ -88,6 +88,9 @@ def test_a_step_gets_a_difference_or_a_warning_never_a_zero_derivative(fit, frie
     assert_allclose(step, fit("link ~ far", friends).marginal_effects())
     with pytest.warns(SimstudyWarning, match="No marginal effect for gap"):
         effects = fit("link ~ gap + I(gap > 10) + together", friends).marginal_effects()
+    assert list(effects.index) == ["together"]
+    with pytest.warns(SimstudyWarning, match="No marginal effect for gap"):
+        effects = fit("link ~ I(gap > 10):together", friends).marginal_effects()
     assert list(effects.index) == ["together"]
 
 

@@ -26,7 +26,8 @@ def test_attributes_edge_lists_and_two_column_terms_agree(fit, friends, people, 
     blanks = friends.assign(link=friends.link.replace(0, np.nan))
     for result in (
         fit(f"link ~ {BY_AGENT}", friends, agents=path),
-        fit(f"1 ~ {BY_AGENT}", edges, agents=people.set_index("id"), missing="zero"),
+        fit(f"1 ~ {BY_AGENT}", edges, agents=people.set_index("id")),
+        fit(f"link ~ {BY_AGENT}", edges.assign(link=1), agents=people, missing="zero"),
         fit("link ~ same(office1, office2) + absdiff(age1, age2)", friends),
         fit(BY_PAIR, blanks, missing="zero"),
     ):
@@ -58,6 +59,16 @@ def test_an_agent_missing_from_the_edge_list_is_an_isolate(fit, friends, people)
     assert result.summary().agents == 30
 
 
+def test_an_edge_list_can_drop_agents_who_lack_attributes(fit, friends, people):
+    people.loc[people.id == 5, "age"] = np.nan
+    with pytest.warns(SimstudyWarning, match="Dropped 1 agent .*: 5"):
+        edges = friends.query("link == 1")
+        result = fit(f"1 ~ {BY_AGENT}", edges, agents=people, missing="drop_agents")
+    assert_allclose(
+        result.tidy(), fit(BY_PAIR, friends.query("sender != 5 and receiver != 5")).tidy()
+    )
+
+
 def test_undirected_pairs_may_be_listed_either_way_or_both(fit, once):
     back = once.rename(columns={"sender": "receiver", "receiver": "sender"})
     expected = fit(BY_PAIR, once, directed=False).tidy()
@@ -72,8 +83,10 @@ def test_undirected_pairs_may_be_listed_either_way_or_both(fit, once):
 def test_undirected_data_must_be_symmetric(fit, friends, once):
     with pytest.raises(InputError, match="link differs between the two directions"):
         fit(BY_PAIR, friends, directed=False)
-    with pytest.warns(SimstudyWarning, match="Dropped age1: it describes one agent"):
+    with pytest.warns(SimstudyWarning, match="Dropped age1: an attribute of one agent"):
         assert list(fit("link ~ gap + age1", once, directed=False).coef().index) == ["gap"]
+    with pytest.raises(InputError, match="gap:age2 uses an attribute of only the second"):
+        fit("link ~ gap:age2", once, directed=False)
 
 
 def test_dropping_agents_names_them_and_equals_dropping_by_hand(fit, friends):
@@ -124,6 +137,8 @@ def both_ways(frame):
         (lambda f: f.query("sender < 12 and receiver < 12"), {}, "4 agents; at least 6"),
         (lambda f: f.assign(link=f.gap), {}, "outcome link .* 0 or 1"),
         (lambda f: f.assign(link=-f.gap), {"family": "poisson"}, "outcome link .* 0 or more"),
+        (lambda f: f.assign(sender=f.sender.mask(f.index == 3, 222)), {}, "Few rows name 222"),
+        (lambda f: f.assign(link=f.index == 3), {}, "effects alone predict every pair"),
         (lambda f: f.assign(link=0), {}, "link is 0 for every pair"),
         (lambda f: f.assign(link=f.link.map({0: "no", 1: "yes"})), {}, r"I\(link != 'no'\)"),
         (lambda f: f, {"method": "jacknife"}, "Did you mean 'jackknife'"),

@@ -79,6 +79,13 @@ def test_population_errors_add_the_variation_between_agents(fit, firms):
     assert population.std_error.item() > 1.5 * conditional.std_error.item()
 
 
+def test_a_users_motif_equals_a_matrix_product(fit, firms):
+    result = fit(FORMULA, firms, method="mle")
+    p = result.predict(matrix=True).fillna(0).to_numpy()
+    mutual = Motif(lambda out, back: out.mean * back.mean, [(0, 1), (1, 0)], name="mutual")
+    assert result.average(mutual).estimate["mutual"] == pytest.approx(np.trace(p @ p) / (40 * 39))
+
+
 def test_unknown_settings_for_a_counterfactual_are_refused(fit, firms):
     result = fit("link ~ log_distance + history", firms)
     for at, message in [
