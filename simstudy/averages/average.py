@@ -75,7 +75,7 @@ class Arguments:
 def chain_rule(
     fit: Fit, values: Callable[[Arguments], Floats], weights: Floats
 ) -> tuple[Floats, Floats]:
-    """`pulls` and `direct` of Σ weights × values, where a pair's value depends on that pair alone."""
+    """`pulls` and `direct` of Σ weights × values, each value depending on its own pair alone."""
     at, counted = Arguments.of(fit), weights != 0
 
     def slope(part: str, position: int | tuple[int, ...], step: float) -> Floats:
@@ -88,7 +88,7 @@ def chain_rule(
 
     steps, spreads = at.index_steps(), fit.network.covariates[:, fit.network.pairs].std(axis=1)
     pulls = np.zeros((fit.family.arity, *weights.shape))
-    for d, step in enumerate(steps):
+    for d, step in enumerate(steps.tolist()):
         pulls[d] = slope("indices", d, step)
     direct = [
         slope("coefficients", (d, k), steps[d] / (spreads[k] or 1.0)).sum()

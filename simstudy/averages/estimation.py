@@ -6,7 +6,7 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.averages.average import Average
-from simstudy.averages.pairs import Mean, default_effects
+from simstudy.averages.pairs import Mean, PairAverage, default_effects
 from simstudy.averages.triads import Clustering, Triangles
 from simstudy.errors import EstimationError, InputError, check_choice
 from simstudy.estimators import VCOVS, Estimate, Sample
@@ -54,9 +54,14 @@ def estimate_averages(
     fit = fit or sample.fit
     values, separated = _values(chosen, fit), 0
     if method == "jackknife":
-        labelings = sample.leave_out_fits(leave_out, relabelings)
-        each = [corrected(values, _each(sample, chosen, f), f.subsamples) for f in labelings]
-        values, separated = np.mean(each, axis=0), count_separated(labelings)
+        # A motif of several links can hold both of an agent's effects, whose estimates covary
+        # under reciprocity. The paper's sets leave that part of the bias in; whole dyads do not.
+        is_motif = np.array([not isinstance(average, PairAverage) for average in chosen])
+        for whole_dyads in np.unique(is_motif).tolist():
+            some = np.flatnonzero(is_motif == whole_dyads)
+            labelings = sample.leave_out_fits(leave_out, relabelings, whole_dyads)
+            values[some] = _corrected(sample, [chosen[a] for a in some], values[some], labelings)
+            separated += count_separated(labelings)
     if not np.isfinite(values).all():
         names = ", ".join(a.name for a, v in zip(chosen, values, strict=True) if not np.isfinite(v))
         raise EstimationError(
@@ -84,6 +89,13 @@ def _expand(entry: Average | str, network: Network) -> Sequence[Average]:
 @np.errstate(invalid="ignore", over="ignore")  # on the diagonal, which is never counted
 def _values(averages: Sequence[Average], fit: Fit) -> Floats:
     return np.array([average.value(fit) for average in averages])
+
+
+def _corrected(
+    sample: Sample, averages: Sequence[Average], full: Floats, labelings: Sequence[Fits]
+) -> Floats:
+    each = [corrected(full, _each(sample, averages, fits), fits.subsamples) for fits in labelings]
+    return np.mean(each, axis=0)
 
 
 def _each(sample: Sample, averages: Sequence[Average], fits: Fits) -> Floats:

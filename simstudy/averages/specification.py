@@ -67,7 +67,10 @@ def specification_test(
             f"The {statistic.name} statistic has no value or no variance here: the network has "
             "too few links that the model does not predict perfectly."
         )
-    separated = count_separated(sample.leave_out_fits(leave_out, relabelings)) if depth else 0
+    separated = 0
+    if depth:
+        labelings = sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads)
+        separated = count_separated(labelings)
     return Estimate(
         (statistic.name,),
         np.array([value]),
@@ -103,7 +106,7 @@ def _statistics(
     if depth == 0:
         return full
     each = []
-    for fits in sample.leave_out_fits(leave_out, relabelings):
+    for fits in sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads):
         sums, *squares = _leave_out_sums(sample, statistic, fits, weighted=depth == 2).T
         values = (sums / _share_kept(sample, fits, statistic.links))[:, None]
         # The weights are the inverse of Σh²; read literally, the paper's footnote has Σh² itself.
@@ -113,7 +116,7 @@ def _statistics(
 
 
 def _share_kept(sample: Sample, fits: Fits, links: float) -> Floats:
-    """(M,): the chance that a subsample holds all of a motif's links: (N − r − 1)/(N − 1) as a rule."""
+    """(M,): the chance that a subsample holds all r links: as a rule, (N − r − 1)/(N − 1)."""
     size = sample.network.size
     diagonals = size if sample.network.self_links else size - 1
     widths = np.diff(fits.subsamples.starts) // size
@@ -157,11 +160,10 @@ def _through_estimates(fit: Fit, hessian: Hessian, regressor: Floats) -> Floats:
 
 def _formula(sample: Sample, statistic: Statistic) -> float:
     """Theorem 2, with each pair's own term taken as its residual times the regressor."""
-    fit = sample.fit
-    regressor = statistic.regressor(sample.network, fit)
-    own = residuals(fit) * regressor
-    influence = own - _through_estimates(fit, information(sample, fit), regressor)
-    variance = dyad_covariance(influence[None]).item()
+    fit, regressors = sample.fit, statistic.variance_regressors(sample.fit)
+    own = residuals(fit) * np.array(regressors)
+    estimation = [_through_estimates(fit, information(sample, fit), r) for r in regressors]
+    variance = np.diag(dyad_covariance(own - estimation)).mean()
     return float(np.sqrt(variance)) if variance > 1e-12 * np.sum(own**2) else 0.0
 
 
@@ -171,7 +173,7 @@ def _draws(
     """(methods, draws), NaN where a fit failed."""
     columns = []
     for drawn in bootstrap_samples(sample, count):
-        column = np.zeros(0)
+        column: Floats = np.zeros(0)
         for attempt in dict.fromkeys((depth, 0)):  # failed subsamples leave the plain T standing
             try:
                 column = values(drawn, attempt)

@@ -21,11 +21,20 @@ class Statistic(Protocol):
     def links(self) -> float:
         """The number of links in one term, all of which a subsample must hold: the paper's r."""
 
+    @property
+    def whole_dyads(self) -> bool:
+        """Whether its subsamples leave out both directions of a dyad: see `leave_out_sets`."""
+
+    def __hash__(self) -> int: ...
+
     def value(self, fit: Fit) -> float:
         """The sum of the terms that the fit's sample holds, over the number of all terms."""
 
     def regressor(self, network: Network, fit: Fit) -> Floats:
         """(N, N): minus the derivative of `network`'s statistic in each mean, at `fit`."""
+
+    def variance_regressors(self, fit: Fit) -> list[Floats]:
+        """What to multiply the residuals by for the variance, which is the mean over these."""
 
 
 def residuals(fit: Fit) -> Floats:
@@ -39,6 +48,7 @@ class Covariance:
     name: str
     function: Callable[[Floats], Floats]  # S, from outcomes of shape (..., N, N)
     links: float
+    whole_dyads: bool = False
 
     def weights(self, outcomes: Floats) -> Floats:
         """S over the number of pairs, from outcomes that are zero outside the sample."""
@@ -54,6 +64,9 @@ class Covariance:
     def regressor(self, network: Network, fit: Fit) -> Floats:
         return self.weights(off_diagonal(network.links))
 
+    def variance_regressors(self, fit: Fit) -> list[Floats]:
+        return [self.regressor(fit.network, fit)]
+
 
 @dataclass(frozen=True)
 class ExcessTriangles:
@@ -61,6 +74,7 @@ class ExcessTriangles:
 
     kind: str
     links: float = 3
+    whole_dyads: bool = True  # else reciprocity would be taken for a want of triangles
 
     @property
     def name(self) -> str:
@@ -72,6 +86,14 @@ class ExcessTriangles:
 
     def regressor(self, network: Network, fit: Fit) -> Floats:
         return triangle_gradient(self.kind, fit.mean())
+
+    def variance_regressors(self, fit: Fit) -> list[Floats]:
+        # The effects absorb most of the first-order term, so products of two and three residuals
+        # matter. The gradient at mean + √s × residual counts them 2s and 3s² times; two-point
+        # Gauss quadrature over s in (0, 1) then counts each once.
+        nodes = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+        mean, residual = fit.mean(), residuals(fit)
+        return [triangle_gradient(self.kind, mean + np.sqrt(s) * residual) for s in nodes]
 
 
 def _two_step_paths(y: Floats) -> Floats:

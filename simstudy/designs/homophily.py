@@ -20,9 +20,9 @@ from simstudy.designs.effects import (
 )
 from simstudy.designs.truth import network_averages, population_averages, true_fit
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.families import FAMILIES, Family
+from simstudy.families import FAMILIES, Family, find_family
 from simstudy.network import MAX_AGENTS, MIN_AGENTS
-from simstudy.solver import Fit, solve
+from simstudy.solver import Fit, Status, solve
 
 _BINARY = ("probit", "logit")
 _LINEAR_IN_OUTCOME = ("logit", "poisson", "gaussian")  # so that fitting the means gives the target
@@ -43,7 +43,8 @@ class Homophily:
         density: in place of a regime, the expected share of pairs that link. The range then runs
             up to `upper`, or to 0.
         lower, upper: in place of the regime's, the ends of the range.
-        fitted_family: the model to fit, if another. The truth is then its pseudo-true value.
+        fitted_family: the model to fit, if another. The truth is then its pseudo-true value,
+            found by fitting it to the true means, so its score must be linear in the outcome.
         reciprocity: the correlation between the shocks to a dyad's two links.
         transitivity: the coefficient on a pair's share of two-step paths, less its expectation.
             The paths are those of the network that the same shocks make without this term.
@@ -52,14 +53,14 @@ class Homophily:
             uniformly. The true averages are then the population's.
     """
 
-    family: str = "probit"
+    family: str | Family = "probit"
     regime: str = "dense"
     n: int = 50
     beta: float = 1.0
     density: float | None = None
     lower: float | None = None
     upper: float | None = None
-    fitted_family: str | None = None
+    fitted_family: str | Family | None = None
     reciprocity: float = 0.0
     transitivity: float = 0.0
     directed: bool = True
@@ -67,11 +68,11 @@ class Homophily:
     random_agents: bool = False
 
     def __post_init__(self) -> None:
-        check_choice("family", self.family, FAMILIES)
+        find_family(self.family)
         check_choice("regime", self.regime, REGIMES)
         check_integer("n", self.n, MIN_AGENTS, MAX_AGENTS)
         self._check_types()
-        if self.fitted_family not in (None, self.family):
+        if self._misspecified and isinstance(self.fitted_family, str):
             check_choice("fitted_family", self.fitted_family, _LINEAR_IN_OUTCOME)
         self._check_combinations()
         if self.bounds[0] > self.bounds[1]:
@@ -81,7 +82,7 @@ class Homophily:
 
     @property
     def label(self) -> str:
-        return self.regime if self._follows_regime else self.family
+        return self.regime if self._follows_regime else self._family.name
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -111,9 +112,12 @@ class Homophily:
     def truth(self) -> dict[str, float]:
         """The true parameters and averages; under misspecification, the pseudo-true β."""
         model = self._fixed_model
-        if self.fitted_family not in (None, self.family):
+        if self._misspecified:
             means = model.network.with_outcome(model.mean())
-            return {"x": float(solve(means, FAMILIES[str(self.fitted_family)]).fit.parameters[0])}
+            target = solve(means, find_family(self.fitted_family or self.family)).fit
+            if target.status != Status.CONVERGED:
+                raise InputError("No pseudo-true value was found: choose another fitted_family.")
+            return dict(zip(target.names, target.parameters.tolist(), strict=True))
         parameters = dict(zip(model.names, model.parameters.tolist(), strict=True))
         if self.random_agents:
             return parameters | population_averages(self._family, self.beta, self.bounds)
@@ -121,7 +125,11 @@ class Homophily:
 
     @property
     def _family(self) -> Family:
-        return FAMILIES[self.family]
+        return find_family(self.family)
+
+    @property
+    def _misspecified(self) -> bool:
+        return self.fitted_family not in (None, self.family)
 
     @property
     def _follows_regime(self) -> bool:
@@ -143,7 +151,7 @@ class Homophily:
         probabilities = model.mean()
         if self.transitivity:
             y, p = off_diagonal(ranks < probabilities), off_diagonal(probabilities)
-            excess = (y @ y - p @ p) / (self.n - 2)
+            excess: Floats = (y @ y - p @ p) / (self.n - 2)
             excess = excess if self.directed else mirrored(excess)
             cdf = self._family.require("mean", "A design")
             probabilities = cdf(model.index()[0] + self.transitivity * excess)
@@ -172,7 +180,7 @@ class Homophily:
                 abs(self.reciprocity) > 1 or (bool(self.reciprocity) and not self.directed)
             ),
             "Pseudo-true values are for fixed agents: drop fitted_family or random_agents.": (
-                self.random_agents and self.fitted_family not in (None, self.family)
+                self.random_agents and self._misspecified
             ),
         }
         for message, conflict in conflicts.items():

@@ -21,13 +21,15 @@ def true_fit(
     covariates = {"x": np.outer(types, types)}
     network = Network(np.zeros((size, size)), covariates, directed=directed, self_links=self_links)
     slopes, both = _indices(family, beta, effects, effects.mean())
-    parameters = np.array([*slopes, *(EXTRAS[name] for name in family.extras)])
+    parameters = np.array([*slopes, *(EXTRAS.get(name, 1.0) for name in family.extras)])
     levels = np.zeros(both.shape, dtype=int)
     return Fit(network, family, Status.CONVERGED, parameters, both, both, levels, levels)
 
 
 def network_averages(model: Fit) -> dict[str, float]:
     """The averages among these very agents."""
+    if model.family.mean is None:
+        return {}
     averages = [*default_effects(model.network), Mean()]
     if model.network.size <= _MOST_AGENTS_FOR_AVERAGES:
         averages += [Triangles("transitive"), Triangles("cyclic"), Clustering()]
@@ -37,14 +39,14 @@ def network_averages(model: Fit) -> dict[str, float]:
 def population_averages(
     family: Family, beta: float, bounds: tuple[float, float]
 ) -> dict[str, float]:
-    """The averages among agents of either type and uniform effects, by Gauss-Legendre quadrature."""
+    """The averages among agents of either type and uniform effects, by Gauss quadrature."""
     nodes, weights = np.polynomial.legendre.leggauss(40)
     types, weights = np.repeat([-1.0, 1.0], len(nodes)), np.tile(weights / 4, 2)
-    centre = np.mean(bounds)
+    centre = sum(bounds) / 2
     slopes, effects = _indices(
         family, beta, np.tile(centre + nodes * np.ptp(bounds) / 2, 2), centre
     )
-    extras = [EXTRAS[name] for name in family.extras]
+    extras = [EXTRAS.get(name, 1.0) for name in family.extras]
 
     def means(shift: float) -> Floats:
         x = np.outer(types, types) + shift
@@ -54,13 +56,14 @@ def population_averages(
     p, step = means(0.0), 1e-5
     paths = (p * weights) @ p
     triangles = weights @ (paths * p) @ weights  # p is symmetric, so both kinds are alike
-    return {
+    averages = {
         "effect:x": weights @ (means(step) - means(-step)) @ weights / (2 * step),
         "mean": weights @ p @ weights,
         Triangles("transitive").name: triangles,
         Triangles("cyclic").name: triangles,
         "clustering": triangles / (weights @ paths @ weights),
     }
+    return {name: float(value) for name, value in averages.items()}
 
 
 def _indices(family: Family, beta: float, effects: Floats, centre: float) -> tuple[Floats, Floats]:

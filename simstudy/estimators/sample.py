@@ -78,17 +78,19 @@ class Sample:
             raise EstimationError(self._not_converged(f"{failed} of {len(subsamples)} {label}"))
         return fits
 
-    def leave_out_fits(self, leave_out: int = 1, relabelings: int = 1) -> list[Fits]:
+    def leave_out_fits(
+        self, leave_out: int = 1, relabelings: int = 1, whole_dyads: bool = False
+    ) -> list[Fits]:
         """The paper's leave-out fits, for each labeling of the agents."""
         network = self.network
-        sets = leave_out_sets(network.size, leave_out, network.self_links)
+        sets = leave_out_sets(network.size, leave_out, network.self_links, whole_dyads)
 
         def refit(order: Integers) -> Fits:
             return self.refit(sets.relabeled(order), "leave-out samples")
 
         orders = labelings(network.size, relabelings, self.rng("labelings"))
         return [
-            self.shared(("leave-out", leave_out, number), partial(refit, order))
+            self.shared(("leave-out", leave_out, whole_dyads, number), partial(refit, order))
             for number, order in enumerate(orders)
         ]
 

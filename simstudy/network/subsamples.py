@@ -49,26 +49,35 @@ class Subsamples:
         return copies
 
 
-def leave_out_sets(size: int, leave_out: int = 1, self_links: bool = False) -> Subsamples:
+def leave_out_sets(
+    size: int, leave_out: int = 1, self_links: bool = False, whole_dyads: bool = False
+) -> Subsamples:
     """The paper's sets: wrapped diagonals of the matrix, `leave_out` of them to a set.
 
     A diagonal holds one pair of every sender and one of every receiver. Where `leave_out` does
     not divide the n diagonals, the sets are as even as they can be and none is larger. A set of
     l diagonals has the weight (n − l) / n.
+
+    With `whole_dyads`, each diagonal goes with its mirror image, so that sets have at least two.
+    Only then does a subsample also inflate the covariance between an agent's two effects.
     """
     diagonals = size if self_links else size - 1
     check_integer("leave_out", leave_out, 1, diagonals // 2)
-    return _diagonal_sets(size, diagonals, -(-diagonals // leave_out))
+    offsets = np.arange(1, diagonals + 1)
+    if whole_dyads:
+        offsets, leave_out = np.minimum(offsets, size - offsets), max(1, leave_out // 2)
+    count = -(-len(np.unique(offsets)) // leave_out)
+    return _diagonal_sets(size, tuple(((offsets - 1) % count).tolist()))
 
 
-@lru_cache(maxsize=1)
-def _diagonal_sets(size: int, diagonals: int, count: int) -> Subsamples:
-    agents = np.arange(size, dtype=np.int32)
-    offsets = [np.arange(k + 1, diagonals + 1, count, dtype=np.int32) for k in range(count)]
-    widths = np.array([len(offset) for offset in offsets])
+@lru_cache(maxsize=2)
+def _diagonal_sets(size: int, set_of_diagonal: tuple[int, ...]) -> Subsamples:
+    agents, diagonals = np.arange(size, dtype=np.int32), len(set_of_diagonal)
+    offsets = np.argsort(set_of_diagonal, kind="stable").astype(np.int32) + 1
+    widths = np.bincount(set_of_diagonal)
     return Subsamples(
         senders=np.tile(agents, diagonals),
-        receivers=((np.concatenate(offsets)[:, None] + agents) % size).ravel(),
+        receivers=((offsets[:, None] + agents) % size).ravel(),
         starts=np.cumulative_sum(widths * size, include_initial=True),
         weights=(diagonals - widths) / diagonals,
     )

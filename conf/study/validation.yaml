@@ -1,0 +1,71 @@
+# @package _global_
+# Every family, kind of network, average and test, with the standard errors that `fit` gives.
+name: validation
+replications: 500
+
+estimator:
+  plug_in: {_target_: mle, vcov: dyadic}
+  corrected: {_target_: jackknife, vcov: dyadic}
+  leave_5_out: {_target_: jackknife, vcov: dyadic, leave_out: 5}
+  leave_7_out: {_target_: jackknife, vcov: dyadic, leave_out: 7}
+  effects: {_target_: estimate_averages, vcov: dyadic}
+  averages_plug_in:
+    _target_: estimate_averages
+    averages: &averages [marginal_effects, transitive_triangles, cyclic_triangles, clustering]
+    method: mle
+    vcov: dyadic
+  averages: {_target_: estimate_averages, averages: *averages, vcov: dyadic}
+  population: {_target_: estimate_averages, averages: *averages, vcov: dyadic, target: population}
+  reciprocity: {_target_: specification_test, test: reciprocity}
+  transitivity: {_target_: specification_test, test: transitivity}
+  weighted: {_target_: specification_test, test: transitivity, method: weighted_jackknife}
+  transitive: {_target_: specification_test, test: transitive_triangles}
+  cyclic: {_target_: specification_test, test: cyclic_triangles}
+
+estimators: [plug_in, corrected, effects]
+
+cases:
+  probit:
+    estimators:
+      [plug_in, corrected, leave_5_out, leave_7_out, averages_plug_in, averages,
+       reciprocity, transitivity, weighted, transitive, cyclic]
+  logit: {dgp: {family: logit}}
+  poisson:
+    dgp: {family: poisson}
+    estimators: [plug_in, corrected, effects, reciprocity, transitivity, weighted, transitive, cyclic]
+  gaussian:
+    dgp: {family: gaussian}
+    estimators: [plug_in, corrected, effects, reciprocity, transitivity, weighted, transitive, cyclic]
+  negative_binomial: {dgp: {family: negative_binomial}}
+  gamma: {dgp: {family: gamma}}
+  tobit: {dgp: {family: tobit}}
+  ordered_probit: {dgp: {family: ordered_probit}}
+  # These two need every agent's mean well above zero for its effects to be finite.
+  exponential_least_squares:
+    dgp: {family: exponential_least_squares, beta: 0.5, lower: 0.0, upper: 0.5}
+  zero_inflated_negative_binomial:
+    dgp: {family: zero_inflated_negative_binomial, lower: 1.0, upper: 2.0}
+  undirected:
+    dgp: {directed: false}
+    estimators:
+      [plug_in, corrected, averages_plug_in, averages, transitivity, weighted, transitive, cyclic]
+  self_links:
+    dgp: {self_links: true}
+    estimators:
+      [plug_in, corrected, averages_plug_in, averages,
+       reciprocity, transitivity, weighted, transitive, cyclic]
+  random_agents:
+    dgp: {random_agents: true}
+    estimators: [population]
+  reciprocal:
+    dgp: {reciprocity: 0.3}
+    estimators:
+      [plug_in, corrected, averages_plug_in, averages,
+       reciprocity, transitivity, weighted, transitive, cyclic]
+  transitive:
+    dgp: {transitivity: 6.0}
+    estimators: [reciprocity, transitivity, weighted, transitive, cyclic]
+  very_sparse:
+    dgp: {regime: very_sparse}
+    estimators: [mle, weighted_jackknife, bias_reduced]
+    replications: 1000

@@ -1,0 +1,136 @@
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from simstudy.averages import TESTS, specification, specification_test
+from simstudy.designs import Homophily
+from simstudy.errors import EstimationError, InputError, SimstudyWarning
+from simstudy.estimators import Sample
+from simstudy.families import FAMILIES
+from tests.networks import simulate
+
+TERMS = {
+    "reciprocity": (2, lambda y, p, i, j: (y[i, j] - p[i, j]) * y[j, i]),
+    "transitivity": (3, lambda y, p, i, j, k: (y[i, j] - p[i, j]) * y[i, k] * y[k, j]),
+    "transitive_triangles": (
+        3,
+        lambda y, p, i, j, k: y[i, j] * y[i, k] * y[k, j] - p[i, j] * p[i, k] * p[k, j],
+    ),
+    "cyclic_triangles": (
+        3,
+        lambda y, p, i, j, k: y[i, j] * y[j, k] * y[k, i] - p[i, j] * p[j, k] * p[k, i],
+    ),
+}
+
+
+@pytest.mark.parametrize("family", ["probit", "poisson", "tobit"])
+@pytest.mark.parametrize("test", TESTS)
+def test_statistics_against_the_papers_sums(test, family):
+    size, (r, term) = 12, TERMS[test]
+    sample = Sample(simulate(family, size, seed=1), family)
+    arrangements = np.array(list(permutations(range(size), r))).T
+
+    def total(fit):  # a term that touches a left-out pair is NaN
+        return (
+            np.nansum(term(fit.network.outcome, fit.mean(), *arrangements)) / arrangements.shape[1]
+        )
+
+    if "triangles" in test:  # six sets of whole dyads: five of two diagonals and one of one
+        fits = list(sample.leave_out_fits(whole_dyads=True)[0])
+        assert all((fit.network.observed == fit.network.observed.T).all() for fit in fits)
+        shifts = [total(fit) * (11 * 10) / (8 * 7) - total(sample.fit) for fit in fits[:5]]
+        last = total(fits[5]) * 11 / 8 - total(sample.fit)
+        jackknife = total(sample.fit) - 9 / 11 * sum(shifts) - 10 / 11 * last
+    else:
+        scaled = [(size - 1) / (size - r - 1) * total(fit) for fit in sample.leave_out_fits()[0]]
+        jackknife = (size - 1) * total(sample.fit) - (size - 2) * np.mean(scaled)
+    assert specification_test(sample, test, "mle").estimate[0] == pytest.approx(total(sample.fit))
+    assert specification_test(sample, test).estimate[0] == pytest.approx(jackknife)
+
+
+@pytest.mark.parametrize("name", ["probit", "logit", "poisson", "gaussian"])
+@pytest.mark.parametrize(("size", "level"), [(20, -1.0), (36, 0.0)])
+def test_the_compiled_weighted_statistic_is_the_general_one(name, size, level):
+    network = simulate(name, size, level=level)
+    network = network.with_outcome(network.outcome * (7 if name in ("poisson", "gaussian") else 1))
+    ours, general = (
+        specification_test(Sample(network, family), method="weighted_jackknife")
+        for family in (name, replace(FAMILIES[name], name="copy"))
+    )
+    assert ours.estimate[0] == pytest.approx(general.estimate[0], abs=1e-4 * ours.std_error[0])
+
+
+def test_a_users_statistic_equals_the_built_in_one():
+    sample = Sample(simulate("probit", 25), "probit")
+    for name, own in (("transitivity", lambda y: y @ y / 23), ("reciprocity", lambda y: y.T)):
+        for method in ("jackknife", "weighted_jackknife"):
+            ours, theirs = (specification_test(sample, test, method) for test in (own, name))
+            assert ours.estimate == pytest.approx(theirs.estimate)
+            assert ours.std_error == pytest.approx(theirs.std_error)
+
+
+@pytest.mark.parametrize(
+    ("test", "directed", "message"),
+    [
+        (lambda y: y, True, r"changes with y\[i, j\]"),
+        (lambda y: y.T, False, r"changes with y\[i, j\]"),
+        (lambda y: y.sum(axis=0), True, "matrix S"),
+        ("reciprocity", False, "undirected"),
+        ("transitive", True, "Did you mean"),
+    ],
+)
+def test_invalid_tests_are_refused(test, directed, message):
+    with pytest.raises(InputError, match=message):
+        specification_test(Sample(simulate("probit", 12, directed=directed), "probit"), test)
+
+
+@pytest.mark.parametrize("family", ["probit", "poisson", "gaussian"])
+def test_formula_and_bootstrap_agree_and_the_bootstrap_is_seeded(family):
+    network = simulate(family, 40)
+    formula = specification_test(Sample(network, family)).std_error[0]
+    first, again = Sample(network, family, seed=1), Sample(network, family, seed=1)
+    assert specification_test(first, bootstrap=100).std_error[0] == pytest.approx(formula, rel=0.25)
+    shared, alone = (specification_test(s, method="mle", bootstrap=100) for s in (first, again))
+    assert shared.std_error == alone.std_error
+
+
+def t_statistics(test, **departure):
+    networks = (Homophily(**departure)(np.random.default_rng(seed)).network for seed in range(30))
+    results = [specification_test(Sample(network, "probit"), test) for network in networks]
+    return np.array([result.estimate[0] / result.std_error[0] for result in results])
+
+
+@pytest.mark.parametrize(("test", "strength"), [("reciprocity", 0.5), ("transitivity", 6.0)])
+def test_strong_dependence_is_detected(test, strength):
+    assert t_statistics(test, **{test: strength}).mean() > 2.5
+
+
+def test_reciprocity_is_not_taken_for_a_want_of_triangles():
+    t = t_statistics("cyclic_triangles", regime="medium", reciprocity=0.6)
+    assert abs(t.mean()) < 1 and t.std() < 1.4  # the paper's sets and variance give -2.8 and 1.7
+
+
+def test_failed_bootstrap_draws_are_counted(monkeypatch):
+    sample, statistics = Sample(simulate("probit", 15), "probit"), specification._statistics
+    calls = iter(range(100))
+
+    def flaky(*arguments):
+        if next(calls) in (3, 4):
+            raise EstimationError("no convergence")
+        return statistics(*arguments)
+
+    monkeypatch.setattr(specification, "_statistics", flaky)
+    with pytest.warns(SimstudyWarning, match="2 of 20 bootstrap draws"):
+        specification_test(sample, method="mle", bootstrap=20)
+
+
+def test_the_poisson_bootstrap_guards_its_assumptions():
+    network = simulate("negative_binomial", 15, level=2.0)
+    with pytest.warns(SimstudyWarning, match="times the Poisson's"):
+        specification_test(Sample(network, "poisson"), method="mle", bootstrap=10)
+    with pytest.raises(InputError, match="not a count"):
+        specification_test(
+            Sample(network.with_outcome(network.outcome / 3), "poisson"), bootstrap=10
+        )
