@@ -24,7 +24,7 @@ hydra:
 
       keys:
         study=NAME            a ready-made study: sparsity, size or power
-        dgp=NAME              the design: probit (default), logit or misspecified
+        dgp=NAME              the design: probit (default), logit, misspecified or trade
         dgp.regime=NAME       dense (default), medium, sparse or very_sparse
         dgp.n=50              the number of agents
         dgp.density=0.05      the expected share of links, in place of a regime

@@ -1,7 +1,7 @@
 # @package _global_
 # The specification tests under the null, at zero, and as each departure from it grows.
 name: power
-replications: 500
+replications: 750
 estimators: [reciprocity_test_mle, reciprocity_test, transitivity_test_mle, transitivity_test]
 cases:
   reciprocity:
@@ -9,4 +9,4 @@ cases:
       reciprocity: [0.0, 0.05, 0.1, 0.15, 0.2, 0.3]
   transitivity:
     grid:
-      transitivity: [0.0, 0.5, 1.0, 2.0, 3.0, 4.0]
+      transitivity: [0.0, 1.0, 2.0, 3.0, 5.0, 8.0]

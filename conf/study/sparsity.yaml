@@ -2,7 +2,7 @@
 # Every estimator as the network thins out. Dzemski's correction exists only for the probit,
 # and the conditional logit only for the logit.
 name: sparsity
-replications: 500
+replications: 300
 grid:
   density: [0.45, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02]
 estimators:

@@ -50,7 +50,7 @@ def read_jobs(command: str, argv: list[str]) -> list[Job]:
 
     @hydra.main(str(bundled("conf")), command, version_base="1.3")
     def collect(config: DictConfig) -> None:
-        typed: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)  # type: ignore[arg-type]
+        typed: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)
         given = [word for word in typed if word not in catalogue]
         try:
             resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)

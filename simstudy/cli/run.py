@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 def main(argv: list[str]) -> None:
     folders: dict[str, list[Job]] = {}
     for job in read_jobs("run", argv):
-        if job.config["output_dir"] in (None, ""):
-            raise InputError("output_dir must name a folder.")
+        for key in ("output_dir", "n_jobs", "backend"):
+            if job.config.get(key) in (None, ""):
+                raise InputError(f"The config must set {key}.")
         folders.setdefault(str(job.config["output_dir"]), []).append(job)
     if not folders:
         return

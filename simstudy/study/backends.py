@@ -1,9 +1,6 @@
 """Where chunks are computed. Workers only compute: the calling process alone writes files."""
 
 import os
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import BrokenExecutor
@@ -19,6 +16,7 @@ from simstudy.study import numerics
 from simstudy.study.fingerprints import user_modules
 from simstudy.study.replication import Experiment
 from simstudy.study.schedule import Schedule
+from simstudy.study.tether import follow_parent, ignore_interrupts
 from simstudy.study.worker import Chunk, compute, compute_packed
 
 Experiments = Mapping[str, Experiment]
@@ -35,15 +33,15 @@ _WORKER_DIED = (
 def choose_backend(backend: str | Mapping[str, Any], n_jobs: int) -> Backend:
     """The backend with this name, or with this `name` and further settings."""
     settings = dict(backend) if isinstance(backend, Mapping) else {"name": backend}
-    backends: dict[str, Callable[..., Chunks]] = {"joblib": _on_joblib, "dask": _on_dask}
-    name = settings.pop("name", None)
-    check_choice("backend", name, backends)
+    name = str(settings.pop("name", None))
+    check_choice("backend", name, _BACKENDS)
+    execute, valid_settings = _BACKENDS[name]
     for setting in settings:
-        check_choice(f"{name} setting", setting, ["name", "address"][: 1 + (name == "dask")])
+        check_choice(f"{name} setting", setting, valid_settings)
     if n_jobs != -1:
         check_integer("n_jobs, unless it is -1 for every core,", n_jobs, 1, _MOST_WORKERS)
     workers = joblib.cpu_count() if n_jobs == -1 else n_jobs
-    return partial(backends[name], workers=workers, **settings)
+    return partial(execute, workers=workers, **settings)
 
 
 def _on_joblib(schedule: Schedule, experiments: Experiments, workers: int) -> Chunks:
@@ -57,7 +55,7 @@ def _on_joblib(schedule: Schedule, experiments: Experiments, workers: int) -> Ch
         backend="loky",
         return_as="generator_unordered",
         batch_size=1,
-        initializer=_follow_parent,
+        initializer=follow_parent,
         initargs=(os.getpid(),),
     )
     task = joblib.delayed(compute_packed)
@@ -70,19 +68,6 @@ def _on_joblib(schedule: Schedule, experiments: Experiments, workers: int) -> Ch
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib warns of the tasks it cancels
             chunks.close()
-
-
-def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_dask(
@@ -102,7 +87,9 @@ def _on_dask(
             client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from error
-        if not client.nthreads():
+        if not address:
+            client.run(ignore_interrupts)
+        elif not client.nthreads():
             warnings.warn(f"Waiting for workers to join {address}.", SimstudyWarning, stacklevel=2)
         running = distributed.as_completed(loop=client.loop)
         try:
@@ -116,10 +103,17 @@ def _on_dask(
                 yield next(running).result()
         except distributed.KilledWorker as error:
             raise SimstudyError(_WORKER_DIED) from error
-        except (OSError, distributed.CancelledError) as error:
+        except (OSError, ImportError, RuntimeError, distributed.CancelledError) as error:
             raise SimstudyError(
-                f"The Dask scheduler was lost ({error}). The same command resumes the run."
+                f"Dask could not finish a chunk ({type(error).__name__}: {error}). Check that the "
+                "scheduler is up and that it and its workers have simstudy; then run again."
             ) from error
+
+
+_BACKENDS: dict[str, tuple[Callable[..., Chunks], list[str]]] = {
+    "joblib": (_on_joblib, ["name"]),
+    "dask": (_on_dask, ["name", "address"]),
+}
 
 
 def _local_cluster(workers: int) -> Any:

@@ -19,6 +19,8 @@ def study_from_config(config: Mapping[str, Any]) -> Study:
     """The study that a config in the form of conf/run.yaml describes."""
     for key in config:
         check_choice("config key", key, _STUDY_KEYS + _MACHINE_KEYS)
+    if absent := [key for key in _STUDY_KEYS if key not in {*config, "grid", "cases"}]:
+        raise InputError(f"The config must set {', '.join(absent)}.")
     listed = _mapping("cases", config.get("cases")) or {None: {}}
     cases = [case for label, own in listed.items() for case in _cases(config, label, own)]
     used = {estimator.label for case in cases for estimator in case.estimators}
@@ -52,7 +54,8 @@ def _cases(config: Mapping[str, Any], label: str | None, own: Any) -> Iterator[C
     labels = own.get("estimators", config["estimators"])
     if not isinstance(labels, list):
         labels = [labels]
-    estimators = tuple(_estimator(name, config["estimator"]) for name in labels)
+    catalogue = _mapping("estimator", config["estimator"])
+    estimators = tuple(_estimator(name, catalogue) for name in labels)
     replications = own.get("replications", config["replications"])
     grid = _mapping("grid", config.get("grid")) | _mapping("grid", own.get("grid"))
     for point in grid_points(grid):

@@ -84,13 +84,19 @@ class Study:
         if not isinstance(self.name, str) or not self.name or "@" in self.name:
             raise InputError(f"A study's name is text without '@', not {self.name!r}.")
         check_integer("The number of cases", len(self.cases), 1, MAX_CASES)
-        _check_distinct("case", (case_title(case.label, case.parameters) for case in self.cases))
+        titles = {_identity(case): case_title(case.label, case.parameters) for case in self.cases}
+        _check_distinct("case", (titles[_identity(case)] for case in self.cases))
 
 
 def case_title(label: str, parameters: Mapping[str, Any]) -> str:
     """How messages name a case: `dense, n=25`."""
     swept = (f"{name}={value}" for name, value in sorted(parameters.items()) if value != label)
     return ", ".join(dict.fromkeys([label, *swept]))
+
+
+def _identity(case: Case) -> tuple[str, frozenset[tuple[str, Any]]]:
+    """What tells cases apart in a data frame, where 2 is 2.0 and None is no value."""
+    return case.label, frozenset(item for item in case.parameters.items() if item[1] is not None)
 
 
 def _cell(value: Any) -> Any:

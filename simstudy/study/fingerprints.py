@@ -189,7 +189,8 @@ class _Reader:
             return self.read(value.fget)
         if isinstance(value, cached_property):
             return self.read(value.func)
-        if inspect.getattr_static(value, "__wrapped__", None) is not None:
+        wraps = inspect.getattr_static(value, "__wrapped__", None) is not None
+        if wraps and not self._is_users(type(value).__module__):
             return self.read(value.__wrapped__)  # numba, functools.cache, staticmethod
         if is_record(value):
             state = {name: getattr(value, name, None) for name in value.__dataclass_fields__}

@@ -90,7 +90,7 @@ def _range_5_95(errors: Floats) -> Value:
     low, high = _quantile_error(errors, 0.05), _quantile_error(errors, 0.95)
     correlation = 0.05 / 0.95  # of the two sample quantiles, whatever the distribution
     mcse = np.sqrt(low**2 + high**2 - 2 * correlation * low * high)
-    return np.ptp(np.quantile(errors, [0.05, 0.95])), mcse
+    return float(np.ptp(np.quantile(errors, [0.05, 0.95]))), mcse
 
 
 def _rejects(errors: Floats, std_errors: Floats) -> Mask:

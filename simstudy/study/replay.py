@@ -38,6 +38,7 @@ def replay(
     """Replay the matching cases, from the study's own objects or else from the manifest's."""
     chosen = _choose(record["cases"], where)
     check_integer("replication", number, 0, max(e["replications"] for e in chosen.values()) - 1)
+    number = int(number)
     if study is None:
         sys.path += [folder for folder in record["plugin_folders"] if folder not in sys.path]
     return [

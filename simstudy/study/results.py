@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import nan
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -56,7 +57,8 @@ class Results:
         """One row a case: its size, its mean density, and the share of draws with no finite MLE."""
         facts = {}
         for number, draws in self._rows.drop_duplicates(["case", "replication"]).groupby("case"):
-            no_mle, mcse = rate(~draws["mle_exists"].to_numpy())
+            exists = draws.dropna(subset="agents")["mle_exists"].to_numpy()  # those drawn
+            no_mle, mcse = rate(~exists) if len(exists) else (nan, nan)
             facts[number] = {
                 "seed": self._record["cases"][number]["seed"],
                 "replications": len(draws),
@@ -87,7 +89,11 @@ class Results:
         frames = [_case_rows(self.directory, case).assign(case=k) for k, case in enumerate(cases)]
         rows = pd.concat(frames, ignore_index=True)
         if rows.empty:
-            raise InputError(f"{self.directory} holds no replication of {self.name!r}. Run it.")
+            others = [name for name in manifest.read_studies(self.directory) if name != self.name]
+            raise InputError(
+                f"{self.directory} holds no replication of the study {self.name!r} yet. Run it"
+                + (f", or name another: {', '.join(others)}." if others else ".")
+            )
         for message in _cautions(rows, cases):
             warnings.warn(f"{self.name}: {message}", SimstudyWarning, stacklevel=2)
         return rows

@@ -14,7 +14,7 @@ from simstudy.solver import warm_up
 from simstudy.study import manifest, store
 from simstudy.study.backends import choose_backend
 from simstudy.study.definition import Study
-from simstudy.study.replication import FAILED, Experiment
+from simstudy.study.replication import FAILED, Experiment, replicate
 from simstudy.study.results import Results
 from simstudy.study.schedule import Schedule, missing_spans
 from simstudy.study.suitability import check_suitable
@@ -53,9 +53,11 @@ def run_study(
                 report = partial(progress or _silent, study.name)
                 report(0, schedule.total)
                 warm_up()  # once here, so that the workers find the compiled code cached
-                with closing(execute(schedule, experiments)) as chunks:
-                    counted = _counted(chunks, schedule, report)
-                    for chunk in counted if resumed else _unless_all_fail(counted, schedule):
+                with closing(execute(schedule, experiments)) as computed:
+                    chunks = _counted(computed, schedule, report)
+                    if not resumed:
+                        chunks = _unless_all_fail(chunks, experiments)
+                    for chunk in chunks:
                         store.write_chunk(folder, chunk)
     return Results(folder, study.name, record, study)
 
@@ -106,24 +108,28 @@ def _counted(
         report(done, schedule.total)
 
 
-def _unless_all_fail(chunks: Iterator[Chunk], schedule: Schedule) -> Iterator[Chunk]:
+def _unless_all_fail(
+    chunks: Iterator[Chunk], experiments: Mapping[str, Experiment]
+) -> Iterator[Chunk]:
     """Hold chunks back until something works, so that a mended setup starts clean."""
-    held = []
+    held, tried, untried = [], 0, set(experiments)
     for chunk in chunks:
         held.append(chunk)
         if any(row.status != FAILED for row in chunk.rows):
             yield from held
             yield from chunks
             return
-        tried = sum(len(each.span) for each in held)
-        every_design = len({each.span.key for each in held}) == len(schedule.keys)
-        if every_design and tried >= _FAILURES_BEFORE_STOPPING:
+        tried += len(chunk.span)
+        untried.discard(chunk.span.key)
+        if not untried and tried >= _FAILURES_BEFORE_STOPPING:
             break
-    first = min((row for each in held for row in each.rows), key=lambda row: row.replication)
+    first = min(held, key=lambda each: each.span.start)
+    number = first.span.start
+    errors = replicate(experiments[first.span.key], number).errors  # again, for its traceback
     raise SimstudyError(
-        f"Stopped: every estimator failed in all {tried:,} replications tried. "
-        f"`simstudy replay` shows where. Replication {first.replication}: {first.error}"
-    )
+        f"Stopped, since every estimator failed in all {tried:,} replications tried. "
+        f"Replication {number}, which `simstudy replay` can trace: {first.rows[0].error}"
+    ) from (errors[0] if errors else None)
 
 
 def _silent(name: str, done: int, total: int) -> None:

@@ -39,7 +39,7 @@ def changed_settings(value: Any) -> dict[str, Any]:
     defaults = {name: parameter.default for name, parameter in _parameters(function).items()}
     if is_record(function):
         defaults |= {name: each.default for name, each in _parameters(type(function)).items()}
-        for field in dataclasses.fields(function):
+        for field in dataclasses.fields(function):  # type: ignore[arg-type]
             if field.default_factory is not dataclasses.MISSING:
                 defaults[field.name] = field.default_factory()
     return {
