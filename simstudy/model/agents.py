@@ -27,6 +27,24 @@ def read_agents(
     return table, next((table.column(name) for name in names if table.has(name)), None)
 
 
+def likely_ids(table: Table, attributes: Sequence[str], notes: Notes) -> pd.Series:
+    """The ids of a table that does not mark them: its first column that is not an attribute."""
+    used = {name.casefold() for name in attributes}
+    columns = [column for _, column in table.frame.items()]
+    spare = (c for c in columns if str(c.name).casefold() not in used and not _is_filler(c))
+    ids = next(spare, columns[0])
+    notes.add(f"The ids in {table.source} were taken from its column {ids.name!r}.")
+    return ids
+
+
+def _is_filler(column: pd.Series) -> bool:
+    """An empty margin, or the row numbers that R and pandas save, which can pass for ids."""
+    if column.name not in ("", "Unnamed: 0"):
+        return False
+    numbers = pd.to_numeric(column, errors="coerce").astype(float)
+    return bool((column.astype(str) == "").all() or (np.diff(numbers) == 1).all())
+
+
 def rows_by_agent(table: Table, positions: Integers, agents: pd.Index) -> Integers:
     """Each agent's row in the table (-1 if none), given each row's position among the agents."""
     if (positions < 0).any():
@@ -35,7 +53,7 @@ def rows_by_agent(table: Table, positions: Integers, agents: pd.Index) -> Intege
     if repeated.any():
         raise InputError(
             f"Ids are repeated in {table.source}: {listing(agents[repeated])}. Keep one row for "
-            "each agent, with the ids in the first column or in one named 'id'."
+            "each agent, with the ids in a column named 'id'."
         )
     rows = np.full(len(agents), -1)
     rows[positions] = np.arange(len(positions))

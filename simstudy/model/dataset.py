@@ -106,7 +106,7 @@ def _settle_agents(formula: Formula, pairs: Pairs, sources: Sources, missing: st
     if len(undescribed) and missing != "drop_agents":
         raise InputError(
             f"There is no row in {source} for {counted(len(undescribed), 'agent')}: "
-            f"{listing(undescribed)}. Its ids belong in its first column or in one named 'id'. "
+            f"{listing(undescribed)}. Check that its ids are in a column named 'id'. "
             'Add the rows, remove the agents, or use missing="drop_agents".'
         )
     paired = np.zeros(pairs.size, bool)

@@ -42,7 +42,7 @@ def _read_file(path: Path, request: Request, notes: Notes) -> Table:
         if start.startswith(b"PK\x03\x04"):
             return read_workbook(path, request)
         if start.startswith(b"PAR1"):
-            return _from_frame(pd.read_parquet(path), request, path.name, numbered=True)
+            return _read_parquet(path, request)
         if start == b"<stata_dta>" or path.suffix.lower() == ".dta":
             return _read_stata(path, request)
         return read_delimited(path, request, notes)
@@ -65,17 +65,24 @@ def _read_stata(path: Path, request: Request) -> Table:
     return Table(frame, header, path.name, decimal=request.decimal)
 
 
-def _from_frame(
-    frame: pd.DataFrame, request: Request, source: str, numbered: bool = False
-) -> Table:
+def _read_parquet(path: Path, request: Request) -> Table:
+    from pyarrow.parquet import ParquetFile
+
+    with ParquetFile(path) as file:
+        names = file.schema_arrow.names
+        header = [clean(name) for name in names]
+        columns = file.read([names[k] for k in request.positions(header)] or names[:1])
+    frame = columns.to_pandas(ignore_metadata=True).rename(columns=clean)
+    frame.index += 1
+    return Table(frame, header, path.name, decimal=request.decimal, likely_decimal=None)
+
+
+def _from_frame(frame: pd.DataFrame, request: Request, source: str) -> Table:
     index = frame.index
     levels = [name for name in index.names if name is not None and name not in frame.columns]
     if levels:
         frame = frame.reset_index(levels)
     header = [clean(name) for name in frame.columns]
     kept = request.positions(header)
-    frame = frame.iloc[:, kept].set_axis([header[k] for k in kept], axis=1)
-    frame.index = pd.RangeIndex(1, len(index) + 1) if numbered else index
-    if not len(index):
-        raise InputError(f"There are no rows in {source}.")
+    frame = frame.iloc[:, kept].set_axis([header[k] for k in kept], axis=1).set_axis(index)
     return Table(frame, header, source, decimal=request.decimal, likely_decimal=None)

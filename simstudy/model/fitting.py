@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from simstudy.errors import InputError, check_choice, check_integer
 from simstudy.estimators import ESTIMATORS, VCOVS, Sample, check_estimator
@@ -11,7 +12,7 @@ from simstudy.families import Family, find_family
 from simstudy.model import diagnostics
 from simstudy.model.dataset import MISSING, SELF_LINKS, complete, list_pairs
 from simstudy.model.formula import parse_formula
-from simstudy.model.notes import Notes
+from simstudy.model.notes import Notes, counted
 from simstudy.model.result import Result, Settings
 from simstudy.model.sources import read_sources
 from simstudy.model.table import Request
@@ -80,6 +81,7 @@ def fit(
     model, rows = _prepare(
         settings, data, agents, find_family(family), directed, missing, self_links, request, notes
     )
+    pa.default_memory_pool().release_unused()  # else a large file's cells stay with the process
     diagnostics.describe_network(model, notes)
     diagnostics.warn_of_rounding(model, notes)
     sample = Sample(model.network, model.family, seed=seed, n_jobs=n_jobs, progress=progress)
@@ -125,5 +127,10 @@ def _estimate(
 
     leaves_out = method in ("jackknife", "weighted_jackknife")
     estimate = ESTIMATORS[method](sample, vcov=vcov, **settings.jackknife if leaves_out else {})
+    if (settings.leave_out, settings.relabelings) != (1, 1):
+        notes.add(
+            f"Leave-out samples lack up to {counted(settings.leave_out, 'diagonal')} each, in "
+            f"{counted(settings.relabelings, 'order')} of the agents."
+        )
     diagnostics.warn_of_separated_subsamples(estimate, "coefficients", method, model, notes)
     return Result(settings, model, sample, estimate, rows, notes)

@@ -129,9 +129,8 @@ def _table(rows: Iterator[Row], request: Request, source: str, word: str, delimi
     while chunk := list(islice(body, _CHUNK)):
         numbers = [number for number, _ in chunk]
         chunks.append(pd.DataFrame(map(select, chunk), index=numbers, dtype="string[pyarrow]"))
-    if not chunks:
-        raise InputError(f"{source} has a header and no rows.")
-    frame = pd.concat(chunks).set_axis([header[k] for k in kept], axis=1)
+    names = [header[k] for k in kept]
+    frame = pd.concat(chunks).set_axis(names, axis=1) if chunks else pd.DataFrame()
     cells = {cell for _, row in preview[start + 1 :] for cell in row}
     return Table(
         frame,

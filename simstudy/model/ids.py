@@ -13,6 +13,7 @@ from simstudy.model.table import clean
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 # 7.0 from Stata, 7,0 from a European sheet and 1e+05 from R, but not a code like 1E5.
 _FLOAT = re.compile(r"-?\d+[.,]00?|-?\d(\.\d+)?[eE]\+\d\d?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([, '’]\d{3})+")  # as a spreadsheet formats 12007
 
 
 def spell(value: object) -> str:
@@ -20,6 +21,8 @@ def spell(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     text = clean(value)
+    if _GROUPED.fullmatch(text):
+        return re.sub(r"\D", "", text)
     if _FLOAT.fullmatch(text):
         number = Decimal(text.replace(",", "."))
         if number == int(number):

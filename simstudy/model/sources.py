@@ -8,7 +8,7 @@ import pandas as pd
 
 from simstudy.arrays import Integers
 from simstudy.errors import InputError
-from simstudy.model.agents import read_agents, rows_by_agent
+from simstudy.model.agents import likely_ids, read_agents, rows_by_agent
 from simstudy.model.files import read_table
 from simstudy.model.formula import Expression, Formula, Variable
 from simstudy.model.ids import identify
@@ -120,7 +120,9 @@ def read_sources(
         id_columns = [table.column(name) for name in formula.ids]
 
     if attributes is not None:
-        id_columns.append(attributes.frame.iloc[:, 0] if attribute_ids is None else attribute_ids)
+        if attribute_ids is None:
+            attribute_ids = likely_ids(attributes, formula.columns(of_agents=True), notes)
+        id_columns.append(attribute_ids)
     everyone, (sender, receiver, *described) = identify(id_columns)
     if (blank := np.flatnonzero((sender < 0) | (receiver < 0))).size:
         namibia = " pandas.read_csv empties the id NA unless given keep_default_na=False."

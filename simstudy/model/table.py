@@ -49,6 +49,10 @@ class Table:
     decimal: str | None = None  # the mark that the user gave
     likely_decimal: str | None = "."  # the mark that the rest of the file suggests
 
+    def __post_init__(self) -> None:
+        if not len(self.frame):
+            raise InputError(f"There are no rows in {self.source}.")
+
     def has(self, name: str) -> bool:
         return any(name.casefold() == column.casefold() for column in self.header)
 

@@ -103,8 +103,9 @@ def _draw(ax: "Axes", panel: Panel, terms: slice) -> None:
     name, style = method_name(panel.method), points[panel.method]
     ax.hlines(rows + offset, table["conf_low"], table["conf_high"], color=style["color"])
     ax.plot(table["estimate"], rows + offset, label=name[0].upper() + name[1:], **style)
-    ax.set_yticks(rows, [figure_text(textwrap.fill(term, _NAME_WIDTH)) for term in table.index])
-    ax.locator_params(axis="x", nbins=4)
+    labels = [figure_text(textwrap.fill(term, _NAME_WIDTH)) for term in table.index]
+    ax.set_yticks(rows, labels, linespacing=1.0)
+    ax.locator_params(axis="x", nbins=5)
     ax.set_ylim(len(table) - 0.5, -0.5)
     if len(table) < len(panel.table):  # each has its own scale, so line up the zeros
         reach = 1.1 * _reach(panel)[terms].max()

@@ -144,6 +144,7 @@ def test_leading_zeros_match_across_columns_unless_they_tell_agents_apart():
     agents, (text, numbers) = identify([pd.Series(["010", "002"]), pd.Series([2.0, 10.0])])
     assert (agents.tolist(), text.tolist(), numbers.tolist()) == (["002", "010"], [1, 0], [0, 1])
     assert identify([pd.Series(["01", "1", "1e+05"])])[0].tolist() == ["01", "1", "100000"]
+    assert identify([pd.Series(["12,007", "900", "1 500"])])[0].tolist() == [900, 1500, 12007]
 
 
 @given(st.floats(-1e12, 1e12), st.sampled_from([",.", ".,", " ,", "'.", "\xa0,"]))

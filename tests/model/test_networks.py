@@ -34,6 +34,15 @@ def test_attributes_edge_lists_and_two_column_terms_agree(fit, friends, people, 
         assert_allclose(result.tidy(), expected)
 
 
+def test_saved_row_numbers_are_not_taken_for_ids(fit, friends, people, tmp_path):
+    expected = fit(BY_PAIR, friends).tidy()
+    friends[["sender", "receiver"]] //= 3  # now 0 to 29, as the row numbers are
+    people = people.assign(id=people.id // 3).rename(columns={"id": "person"})
+    shuffled = people.sample(frac=1, random_state=0, ignore_index=True).iloc[:, ::-1]
+    shuffled.to_csv(path := tmp_path / "people.csv")
+    assert_allclose(fit(f"link ~ {BY_AGENT}", friends, agents=path).tidy(), expected)
+
+
 def test_matrices_agree_with_the_table(fit, friends, people):
     expected = fit(BY_PAIR, friends).tidy()
     wide = {
