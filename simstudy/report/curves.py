@@ -81,8 +81,9 @@ def _draw_bias(axes: Axes, sweep: Sweep, styles: Mapping[str, Look]) -> None:
     shown = rows[rows["value"].abs() <= _ceiling(rmse)]
     low, high = _extent(shown, including=0)
     # Linear over the small errors and logarithmic beyond, so that large ones flatten nothing.
-    linear = 10 ** round(math.log10(typical(rmse.groupby("estimator")["value"].min())))
-    if high - low > 10 * linear:
+    small = typical(rmse.groupby("estimator")["value"].min())
+    if high - low > 25 * small:
+        linear = 10 ** math.ceil(math.log10(small))
         axes.set_yscale("symlog", linthresh=linear, linscale=0.8)
         axes.yaxis.set_major_locator(SymmetricalLogLocator(subs=[1, 3], linthresh=linear, base=10))
         axes.yaxis.set_major_formatter(FuncFormatter(plain_number))
@@ -121,7 +122,7 @@ def _draw_rejection(axes: Axes, sweep: Sweep, styles: Mapping[str, Look]) -> Non
 def _draw_no_mle(axes: Axes, sweep: Sweep, _styles: Mapping[str, Look]) -> None:
     rows = sweep.cases.rename(columns={"no_mle": "value", "no_mle_mcse": "mcse"})
     top = min(1, _extent(rows, including=0.1)[1])
-    axes.set(ylim=padded(0, top), ylabel="Share of draws with no finite MLE")
+    axes.set(ylim=padded(0, top), ylabel="Share with no finite MLE")
     _draw_lines(axes, rows.assign(estimator="mle"), sweep.parameter, looks(["mle"]), (0, 1))
 
 
@@ -141,9 +142,11 @@ def _draw_lines(
 ) -> None:
     for name, look in styles.items():
         x, y, mcse = rows[rows["estimator"] == name][[parameter, "value", "mcse"]].to_numpy(float).T
-        low, high = np.clip([y - 1.96 * mcse, y + 1.96 * mcse], *bounds)
-        axes.fill_between(x, low, high, color=look.color, alpha=0.14, linewidth=0)
-        axes.plot(x, y, **look.line)
+        drawn = np.clip(y, *axes.get_ylim())  # a line runs to the mark, and its band stops short
+        reach = np.outer([-1.96, 1.96], np.where(drawn == y, mcse, np.nan))
+        band = drawn * np.exp(reach / drawn) if axes.get_yscale() == "log" else y + reach
+        axes.fill_between(x, *np.clip(band, *bounds), color=look.color, alpha=0.14, linewidth=0)
+        axes.plot(x, drawn, **look.line, markevery=list(drawn == y))
         mark_off_scale(axes, x, y, look.color)
     _label_sweep(axes, parameter, np.unique(rows[parameter]))
 

@@ -59,8 +59,10 @@ def distributions(cases: Cases, styles: Mapping[str, Look]) -> Plate:
 def normal_quantiles(cases: Cases, styles: Mapping[str, Look]) -> Plate:
     """Quantiles of the t-statistics against the standard normal's."""
     grid = panels(len(cases), columns=2, height=2.3, share=True)
+    most = max(rows["estimator"].value_counts().max() for rows in cases.values())
+    widest = 0.2 - ndtri(0.5 / most)
     for axes, (title, rows) in zip(grid, cases.items(), strict=True):
-        axes.set(xlim=(-2.8, 2.8), ylim=(-_T_LIMIT, _T_LIMIT), title=figure_text(title))
+        axes.set(xlim=(-widest, widest), ylim=(-_T_LIMIT, _T_LIMIT), title=figure_text(title))
         axes.axline((0, 0), slope=1, **REFERENCE_LINE)
         for order, (name, look) in enumerate(styles.items()):
             t = np.sort(_intervals(rows, name)["t"])
@@ -69,7 +71,8 @@ def normal_quantiles(cases: Cases, styles: Mapping[str, Look]) -> Plate:
             targets = np.arange(-2.7, 1.9, 0.9) + 0.9 * (order + 0.5) / len(styles)
             marked = np.unique(np.searchsorted(normal, targets).clip(max=len(t) - 1))[: len(t)]
             axes.plot(normal, t, **look.line, markevery=marked.tolist())
-            marked = np.union1d(marked, _last_beyond(t, normal))
+            exits = np.flatnonzero(t < -_T_LIMIT)[-1:], np.flatnonzero(t > _T_LIMIT)[:1]
+            marked = np.unique(np.concatenate([marked, *exits]))
             mark_off_scale(axes, normal[marked], t[marked], look.color)
     for axes in grid[::2]:
         axes.set_ylabel("Quantile of the $t$-statistic")
@@ -88,7 +91,7 @@ def zip_plots(cases: Cases, styles: Mapping[str, Look]) -> Plate:
     columns = len(cases) if several else 2 if len(styles) == 4 else min(3, len(styles))
     grid = panels(len(cases) * len(styles), columns, height=0.9 if several else 1.7)
     pairs = [(name, title) for name in styles for title in cases]
-    windows = {title: _window(rows, widen=2) for title, rows in cases.items()}
+    windows = {title: _window(rows, with_intervals=True) for title, rows in cases.items()}
     for position, (axes, (name, title)) in enumerate(zip(grid, pairs, strict=True)):
         axes.set(xlim=windows[title], ylim=(0, 101), yticks=[0, 50, 95])
         axes.locator_params(axis="x", nbins=4)
@@ -122,7 +125,7 @@ def _draw_histogram(axes: Axes, errors: Floats, base: float, look: Look) -> None
     if not len(errors):
         return
     low, high = axes.get_xlim()
-    bins = int(np.clip(2 * np.sqrt(len(errors)), 10, 60))
+    bins = int(np.clip(3 * np.sqrt(len(errors)), 10, 70))
     counts, edges = np.histogram(errors, bins, (low, high))
     tops = base + 0.85 * counts / max(1, counts.max())
     axes.stairs(tops, edges, baseline=base, fill=True, color=look.color, alpha=0.45, linewidth=0)
@@ -132,7 +135,8 @@ def _draw_histogram(axes: Axes, errors: Floats, base: float, look: Look) -> None
         if beyond.any():
             share = "<1%" if beyond.mean() < 0.01 else f"{beyond.mean():.0%}"
             text = f"← {share}" if side == "left" else f"{share} →"
-            axes.text(edge, base + 0.35, text, ha=side, size=7, color="#333333")
+            backing = {"facecolor": "white", "alpha": 0.8, "pad": 0.5, "linewidth": 0}
+            axes.text(edge, base + 0.45, text, ha=side, size=7, bbox=backing)
 
 
 def _draw_zip(axes: Axes, intervals: pd.DataFrame) -> None:
@@ -155,7 +159,8 @@ def _draw_zip(axes: Axes, intervals: pd.DataFrame) -> None:
     for beyond, edge, marker in [(ends[0] < left, left, "<"), (ends[1] > right, right, ">")]:
         _, first = np.unique(bottoms[beyond] // 12.5, return_index=True)  # one mark to a band
         at = np.flatnonzero(beyond)[first]
-        axes.plot(edge[at], bottoms[at] + step / 2, marker, color="black", ms=2, clip_on=False)
+        (marks,) = axes.plot(edge[at], bottoms[at] + step / 2, marker, color="black", markersize=2)
+        marks.set(clip_on=False, in_layout=False)
     axes.axvline(0, color="black", linewidth=0.5)
     axes.axhline(95, color=GREY, linewidth=0.5, linestyle="--")
     axes.text(0.95, 0.06, f"{covers.mean():.1%}", ha="right", size=8, transform=axes.transAxes)
@@ -166,22 +171,12 @@ def _intervals(rows: pd.DataFrame, estimator: str) -> pd.DataFrame:
     return usable.assign(t=usable["error"] / usable["std_error"])
 
 
-def _last_beyond(t: Floats, normal: Floats) -> np.ndarray:
-    """Where the sorted `t` leaves the plot, below and above."""
-    visible = np.abs(normal) < 2.8
-    below, above = (np.flatnonzero(visible & (sign * t > _T_LIMIT)) for sign in (-1, 1))
-    return np.concatenate([below[-1:], above[:1]])
-
-
-def _window(rows: pd.DataFrame, widen: float = 1) -> tuple[float, float]:
+def _window(rows: pd.DataFrame, with_intervals: bool = False) -> tuple[float, float]:
     """Limits that hold zero and the bulk of each estimator, but for those that explode."""
-    q1, q3 = (rows.groupby("estimator")["error"].quantile(q) for q in (0.25, 0.75))
-    lows, highs = q1 - 2 * widen * (q3 - q1), q3 + 2 * widen * (q3 - q1)
+    estimators = rows.groupby("estimator")
+    least, q1, q3, most = (estimators["error"].quantile(q) for q in (0, 0.25, 0.75, 1))
+    lows, highs = np.maximum(least, q1 - 2 * (q3 - q1)), np.minimum(most, q3 + 2 * (q3 - q1))
+    half = _CRITICAL_VALUE * typical(estimators["std_error"].quantile(0.25)) * with_intervals
     reach = np.maximum(-lows, highs)
     tame = reach <= 4 * typical(reach)
-    if not tame.any():
-        return -1, 1
-    low, high = lows[tame].min(), highs[tame].max()
-    if widen == 1:
-        low, high = max(low, rows["error"].min()), min(high, rows["error"].max())
-    return padded(min(low, 0), max(high, 0))
+    return padded(min(lows[tame].min() - half, 0), max(highs[tame].max() + half, 0))

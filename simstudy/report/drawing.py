@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
 
 from simstudy.arrays import Floats
 from simstudy.report.names import estimator_name
@@ -50,9 +51,17 @@ def mark_off_scale(axes: Axes, x: Floats, y: Floats, color: str) -> None:
     low, high = axes.get_ylim()
     for beyond, edge, marker in [(y < low, low, "v"), (y > high, high, "^")]:
         if beyond.any():
-            style: dict = {"marker": marker, "color": color, "markersize": 4.5, "linestyle": ""}
-            heights = np.full(beyond.sum(), edge)
-            axes.plot(x[beyond], heights, **style, clip_on=False, zorder=4, gid=_OFF_SCALE)
+            # Marks at one place step sideways, so that none is hidden.
+            earlier = [m for m in _marks(axes) if m.get_marker() == marker]
+            step = 3.5 * sum(np.isin(mark.get_xdata(), x[beyond]).any() for mark in earlier)
+            shifted = offset_copy(axes.transData, figure_of(axes), x=step, units="points")
+            mark = Line2D(x[beyond], np.full(beyond.sum(), edge), linestyle="", marker=marker)
+            mark.set(color=color, markersize=4.5, transform=shifted, zorder=4, gid=_OFF_SCALE)
+            axes.add_artist(mark).set(clip_on=False, in_layout=False)
+
+
+def _marks(axes: Axes) -> list[Line2D]:
+    return [line for line in axes.lines if line.get_gid() == _OFF_SCALE]
 
 
 def add_legend(figure: Figure, looks: Mapping[str, Look]) -> None:
@@ -61,7 +70,7 @@ def add_legend(figure: Figure, looks: Mapping[str, Look]) -> None:
         Line2D([], [], **look.line, label=figure_text(estimator_name(name)))
         for name, look in looks.items()
     ]
-    if any(line.get_gid() == _OFF_SCALE for axes in figure.axes for line in axes.lines):
+    if any(map(_marks, figure.axes)):
         entries.append(Line2D([], [], color=GREY, marker="v", linestyle="", label="Off the scale"))
     legend_below(figure, entries)
 

@@ -52,4 +52,5 @@ def case_name(case: Mapping[str, Any], swept: Sequence[str], with_design: bool =
     settings = [name for name in swept if pd.notna(case[name])]
     parts = [setting_name(name, case[name]) for name in settings if case[name] != design]
     named = with_design or len(parts) < len(settings) or not parts
-    return ", ".join([design, *parts] if named and design not in settings else parts)
+    shown = "very sparse" if design == "very_sparse" else design
+    return ", ".join([shown, *parts] if named and design not in settings else parts)

@@ -8,7 +8,7 @@ import pandas as pd
 from simstudy.report.names import MEASURE_NAMES, case_name, estimator_name
 from simstudy.report.table import Cell, Row, Table, number
 
-_SHOWN = ("mean", "bias", "median_bias", "sd", "rmse", "rejection", "coverage", "se_over_sd")
+_SHOWN = ("mean", "bias", "median_bias", "sd", "rmse", "rejection", "se_over_sd")
 _COUNTS = {"replications": "Reps", "failed": "Failed", "separated": "Sep."}
 
 
@@ -38,7 +38,7 @@ def performance_table(summary: pd.DataFrame, swept: Sequence[str], term: str) ->
         for _, case in rows.groupby(["design", *swept], dropna=False, sort=False)
     ]
     notes = (
-        "Rej. and Coverage are those of the 5% t-test of the true value and its interval. Reps "
+        "Rej. is the share of 5% t-tests that reject the true value; the rest is coverage. Reps "
         "counts the replications in every measure of the row, and Failed those left out of any. "
         "Sep. counts those that met a sample with no finite MLE; they are included, at the point "
         "where the optimiser stopped. summary.csv has every measure and its Monte Carlo error."
@@ -54,7 +54,9 @@ def _panel(case: pd.DataFrame, title: str, measures: list[str]) -> list[Row]:
     for estimator, own in case.groupby("estimator", sort=False):
         shown = own.set_index("measure").reindex(measures)
         values = [
-            _with_error(row.value, row.mcse, 3 if row.Index in _SHOWN[-3:] else digits)
+            _with_error(
+                row.value, row.mcse, 3 if row.Index in ("rejection", "se_over_sd") else digits
+            )
             for row in shown.itertuples()
         ]
         counts = [shown["replications"].min(), shown["failed"].max(), shown["separated"].max()]

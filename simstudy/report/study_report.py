@@ -25,6 +25,8 @@ from simstudy.study.results import Results
 _MOST_TERMS = 6
 _MOST_SWEEPS = 8
 _MOST_CASES = 4
+_FIGURE_OR_TABLE = re.compile(r'<(?:figure|h3) id="([a-z0-9_]+)"')
+_FOLDER_OF = {"pdf": "figures", "png": "figures", "tex": "tables", "md": "tables", "csv": "tables"}
 
 
 def write_study_report(results: Results, folder: Path) -> Path:
@@ -51,8 +53,18 @@ def write_study_report(results: Results, folder: Path) -> Path:
         left_out=left_out,
         problems=_problems(results.estimates),
     )
+    _remove_outdated(folder, page)
     write_if_changed(folder / "index.html", page)
     return folder / "index.html"
+
+
+def _remove_outdated(folder: Path, page: str) -> None:
+    """Delete what the previous page showed and this one does not, lest it pass for this study's."""
+    if (folder / "index.html").is_file():
+        previous = (folder / "index.html").read_text(encoding="utf-8", errors="replace")
+        for stem in set(_FIGURE_OR_TABLE.findall(previous)) - set(_FIGURE_OR_TABLE.findall(page)):
+            for suffix, kind in _FOLDER_OF.items():
+                (folder / kind / f"{stem}.{suffix}").unlink(missing_ok=True)
 
 
 def _plates(results: Results, summary: pd.DataFrame, left_out: list[str]) -> Iterator[Plate]:
@@ -76,9 +88,23 @@ def _plates(results: Results, summary: pd.DataFrame, left_out: list[str]) -> Ite
             yield _qualified(no_mle_curve(sweep), axis, sweep.held)
         for plate in power_curves(sweep, styles):
             yield _qualified(plate, axis, sweep.held)
-    for term, mention in mentions.items():
-        for plate in _diagnostics(estimates[estimates["term"] == term], results.swept, styles):
-            yield _qualified(plate, "", mention)
+    sets = [
+        (rows, label, mention)
+        for term, mention in mentions.items()
+        for label, rows in _comparable(estimates[estimates["term"] == term], results.swept)
+    ]
+    left_out += [f"the distributions of {label} {term}" for _, label, term in sets[_MOST_TERMS:]]
+    for rows, label, mention in sets[:_MOST_TERMS]:
+        for plate in _diagnostics(rows, results.swept, styles):
+            yield _qualified(plate, "", label, mention)
+
+
+def _comparable(rows: pd.DataFrame, swept: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
+    """The rows of each design, if several are each swept; otherwise all of them together."""
+    cases = rows.drop_duplicates(["design", *swept])["design"].value_counts()
+    if len(cases) > 1 and cases.min() > 1:
+        return list(rows.groupby("design", sort=False))
+    return [("", rows)]
 
 
 def _diagnostics(

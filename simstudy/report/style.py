@@ -79,15 +79,17 @@ _ESTIMATOR_LOOKS = {
     "split_jackknife": Look("#882255", "o", (0, (3, 1, 1, 1, 1, 1)), hollow=True),
     "conditional_logit": Look("#999933", "*", (0, (6, 2))),
     "bias_reduced": Look("#D55E00", "s"),
+    # The tests never share a figure with the estimators above.
+    "reciprocity_test": Look("#0072B2", "o"),
+    "reciprocity_test_mle": Look("#0072B2", "o", "--", hollow=True),
+    "transitivity_test": Look("#D55E00", "s"),
+    "transitivity_test_mle": Look("#D55E00", "s", "--", hollow=True),
 }
+_SPARE_COLORS = ["#332288", "#117733", "#AA4499", "#CC6677", "#44AA99", "#777777"]
 _SPARE_LOOKS = [
-    Look(color, marker, dashes, hollow)
-    for hollow, dashes in [(False, "--"), (True, ":"), (False, "-.")]
-    for color, marker in zip(
-        ["#332288", "#117733", "#AA4499", "#CC6677", "#44AA99", "#777777"],
-        "p<h>dH" if hollow else "<p>dHh",
-        strict=True,
-    )
+    Look(color, marker, ":" if hollow else "--", hollow)
+    for hollow, markers in [(False, "p<h>d8"), (True, ">d8p<h")]
+    for color, marker in zip(_SPARE_COLORS, markers, strict=True)
 ]
 
 

@@ -13,6 +13,7 @@ from simstudy.escaping import latex_text, markdown_text, spreadsheet_text
 from simstudy.files import write_if_changed
 
 _ROWS_PER_PAGE = 40
+_TYPE_SIZES = {"small": 94, "footnotesize": 104}  # the characters that fit in 6.5 inches
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,9 @@ def number(value: float, digits: int = 3) -> Cell:
     """A number at fixed decimals, with a true minus sign in LaTeX, and a dash if missing."""
     if not math.isfinite(value):
         return Cell("–", latex="--")
-    if abs(value) >= 1e6:
+    if abs(value) >= 1e4 and digits:
         mantissa, exponent = f"{value:.2e}".split("e")
-        return Cell(f"{value:.2e}", latex=rf"${mantissa}\times 10^{{{int(exponent)}}}$")
+        return Cell(f"{value:.2e}", latex=rf"${mantissa}{{\times}}10^{{{int(exponent)}}}$")
     text = f"{value:z.{digits}f}"
     return Cell(text, latex=f"${text}$")
 
@@ -117,10 +118,7 @@ def to_csv(table: Table) -> str:
 
 def to_text(table: Table) -> str:
     """Aligned columns for a terminal."""
-    rows = [*table.header, *table.rows]
-    widths = [0] * table.width
-    for cell, columns in sorted((p for row in rows for p in _placed(row)), key=lambda p: p[0].span):
-        widths[columns[-1]] += max(0, len(cell.text) + 2 - sum(widths[c] for c in columns))
+    widths = _widths(table)
 
     def line(row: Row) -> str:
         return "".join(
@@ -133,6 +131,15 @@ def to_text(table: Table) -> str:
     rule = "-" * sum(widths)
     blocks = ["\n".join(map(line, rows)) for rows in [table.header, *table.panels]]
     return f"\n{rule}\n".join([table.title, *blocks, textwrap.fill(table.notes, 88)])
+
+
+def _widths(table: Table) -> list[int]:
+    """The characters that each column needs, with a gap of two."""
+    widths = [0] * table.width
+    placed = (pair for row in [*table.header, *table.rows] for pair in _placed(row))
+    for cell, columns in sorted(placed, key=lambda pair: pair[0].span):
+        widths[columns[-1]] += max(0, len(cell.text) + 2 - sum(widths[c] for c in columns))
+    return widths
 
 
 def _placed(row: Row) -> list[tuple[Cell, range]]:
@@ -159,9 +166,12 @@ def _spread(row: Row, texts: list[str]) -> list[str]:
 
 def _latex_float(table: Table, caption: str) -> str:
     columns = "l" * table.stubs + "r" * (table.width - table.stubs)
+    characters = sum(_widths(table))
+    size = next((size for size, most in _TYPE_SIZES.items() if characters <= most), "scriptsize")
+    notes_size = "footnotesize" if size == "small" else size
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering\small\setlength{\tabcolsep}{4.5pt}",
+        rf"\centering\{size}\setlength{{\tabcolsep}}{{0.42em}}",
         rf"{caption}\smallskip",
         r"\sbox0{% measured, so that the notes are as wide as the table",
         rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
@@ -174,7 +184,7 @@ def _latex_float(table: Table, caption: str) -> str:
         r"\bottomrule",
         r"\end{tabular}}%",
         r"\edef\noteswidth{\ifdim\wd0<.6\linewidth .6\linewidth\else\the\wd0\fi}\usebox0\par",
-        rf"\smallskip\parbox{{\noteswidth}}{{\footnotesize {latex_text(table.notes)}}}",
+        rf"\smallskip\parbox{{\noteswidth}}{{\{notes_size} {latex_text(table.notes)}}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
