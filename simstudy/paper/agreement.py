@@ -1,6 +1,5 @@
 """The figure of every rebuilt cell against the published one."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,8 +19,8 @@ from simstudy.report.style import Look
 
 CAPTION = (
     "Every rebuilt cell against the published one, on a scale that is logarithmic beyond ±0.01, "
-    "and the gap in Monte Carlo standard errors for the cells that are random. Triangles mark gaps "
-    "beyond the axis."
+    "and the gap in Monte Carlo standard errors for the cells that are random. Triangles mark "
+    "values beyond an axis."
 )
 _LOOKS = {
     "reproduced": Look("#0072B2", "o", "none"),
@@ -47,13 +46,14 @@ def draw_agreement(comparison: pd.DataFrame) -> Figure:
     gaps.set_xticks(range(len(random)), [table.removeprefix("table") for table in random])
     gaps.axhspan(-Z_LIMIT, Z_LIMIT, color="#F0F0F0", linewidth=0, zorder=0)
     gaps.axhline(0, **REFERENCE_LINE)
-    _set_signed_log_axes(values, np.nanmax(cells[["paper", "reproduced"]].abs().to_numpy()))
+    _set_signed_log_axes(values, cells["paper"].abs().max())
     for verdict, look in _LOOKS.items():
         rows = cells[cells["verdict"] == verdict]
         style = {**look.line, "markersize": _SIZES[verdict], "markeredgewidth": 0.6 * look.hollow}
-        values.plot(rows["paper"], rows["reproduced"], **style)
-        gaps.plot(rows["x"], rows["z"], **style)
-        mark_off_scale(gaps, rows["x"].to_numpy(float), rows["z"].to_numpy(float), look.color)
+        for axes, columns in [(values, ["paper", "reproduced"]), (gaps, ["x", "z"])]:
+            x, y = rows[columns].to_numpy(float).T
+            axes.plot(x, y, **style)
+            mark_off_scale(axes, x, y, look.color)
     entries = [Line2D([], [], **look.line, label=name.title()) for name, look in _LOOKS.items()]
     legend_below(figure_of(values), entries)
     return figure_of(values)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,10 +43,9 @@ def zero_inflated_gravity(sample: Sample) -> pd.DataFrame:
     """Both models' coefficients, and the effects on the volume where there is trade."""
     coefficients = _corrections([ESTIMATORS[method](sample) for method in METHODS])
     model, _, term = coefficients["term"].str.rpartition(":").T.to_numpy()
-    effects = [
-        replace(effect, mean=_volume_in_millions, pairs=sample.network.links > 0)
-        for effect in default_effects(sample.network)
-    ]
+    over_all_pairs: list[Any] = default_effects(sample.network)
+    trading = sample.network.links > 0
+    effects = [replace(each, mean=_volume_in_millions, pairs=trading) for each in over_all_pairs]
     averages = _corrections([estimate_averages(sample, effects, method) for method in METHODS])
     blocks = [
         coefficients.assign(design=[name or "volume" for name in model], term=term),

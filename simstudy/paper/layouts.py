@@ -33,7 +33,11 @@ REJECTION_NOTE = (
 )
 STOPPING_NOTE = "A sample with no finite MLE enters at the point where the optimiser stopped."
 
-_MEASURES = MEASURE_NAMES | {"rejection_bootstrap": "Rej. (boot.)"}
+_MEASURES = MEASURE_NAMES | {
+    "median_bias": "Median",
+    "rejection": "Rej.",
+    "rejection_bootstrap": "Rej. (boot.)",
+}
 
 
 def labels(*texts: str) -> list[Cell]:

@@ -48,10 +48,17 @@ class Entry:
 
     @property
     def where(self) -> str:
-        """The designs that hold the cells which are not reproduced."""
+        """The designs of the cells that are not reproduced; for estimates, the size of the gaps."""
         rows = self.cells.comparison.query("verdict in ('separation', 'differs')")
+        if (rows["measure"] == "estimate").any():
+            return _gaps_in_standard_errors(self.cells.comparison)
         counts = rows.groupby("design", sort=False).size()
-        return ", ".join(f"{design.replace('_', ' ')} ({n})" for design, n in counts.items())
+        places = ", ".join(f"{design.replace('_', ' ')} ({n})" for design, n in counts.items())
+        # A few exploding draws can make the Monte Carlo error so large that any value would agree.
+        agreed = self.cells.comparison.query("verdict == 'reproduced'")
+        vast = (agreed["mcse"] > 1 + agreed["published"].astype(float).abs()).sum()
+        caveat = f"{vast} reproduced only within a Monte Carlo error larger than the value"
+        return "; ".join(filter(None, [places, caveat if vast else ""]))
 
 
 def write_comparison(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.DataFrame:
@@ -79,12 +86,14 @@ def write_overview(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.Data
 
     entries = _entries(exhibits, tables_dir)
     tables = [entry for entry in entries if len(entry.cells.comparison)]
+    simulated = published_cells().dropna(subset="replications")["exhibit"]
     values = {
         "tables": tables,
         "companions": [e for e in entries if e.cells.comparison.empty and not e.cells.skipped],
         "trials": [e.exhibit.label for e in tables if not e.cells.skipped and e.is_trial],
         "figures": figures,
         "totals": _counts(comparison),
+        "simulated": _counts(comparison[comparison["exhibit"].isin(simulated)]),
         "published": len(published_cells()),
         "verdicts": VERDICTS,
     }
@@ -99,6 +108,17 @@ def _entries(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> list[Entry]:
         for name, exhibit in exhibits.items()
         if isinstance(exhibit, TableExhibit) and cells_path(tables_dir, name).exists()
     ]
+
+
+def _gaps_in_standard_errors(comparison: pd.DataFrame) -> str:
+    cells = comparison.assign(published=comparison["published"].astype(float))
+    errors = cells.query("measure == 'std_error'").set_index(["design", "term"])["published"]
+    rows = cells.query("measure == 'estimate'").join(errors.rename("se"), on=["design", "term"])
+    gaps = ((rows["reproduced"] - rows["published"]) / rows["se"]).abs().fillna(float("inf"))
+    worst = ", ".join(rows.loc[gaps.idxmax(), ["design", "term", "estimator"]]).replace("_", " ")
+    return (
+        f"estimates are off by a median {gaps.median():.1f} SE, at most {gaps.max():.1f} ({worst})"
+    )
 
 
 def _counts(comparison: pd.DataFrame) -> dict[str, int]:

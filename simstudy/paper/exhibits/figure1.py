@@ -12,7 +12,7 @@ AGENTS = 10
 
 
 def draw() -> Figure:
-    figure = Figure(figsize=(TEXT_WIDTH, 2.4))
+    figure = Figure(figsize=(TEXT_WIDTH, 2.5))
     sets = leave_out_sets(AGENTS)
     edges, agents = np.arange(AGENTS + 1) + 0.5, range(1, AGENTS + 1)
     shades = ListedColormap(["#E4E4E4", "#0B4F7C"])

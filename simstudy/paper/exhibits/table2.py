@@ -38,7 +38,7 @@ def layout_where_mle_exists(cells: Cells) -> Table:
 
 def layout_extended(cells: Cells) -> Table:
     notes = (
-        f"{_DESIGN} Med. bias is the median error. Bias-reduced solves Firth's adjusted score, "
+        f"{_DESIGN} Median is the median bias. Bias-reduced solves Firth's adjusted score, "
         f"and needs no finite MLE. {STOPPING_NOTE} "
         f"{cells.sampling_note()}"
     )

@@ -48,7 +48,7 @@ def layout_coefficients(cells: Cells) -> Table:
 
 def layout_effects(cells: Cells) -> Table:
     notes = (
-        "Effects on the volume model's mean, in millions of dollars, averaged over the pairs that "
+        "Effects on the mean volume, in millions of dollars, averaged over the pairs that "
         f"trade: the derivative for distance, and the change from 0 to 1 for the rest. {_NOTES}"
     )
     return Table([_HEADER], [_rows(cells, "average_effects", COVARIATES)], notes)
@@ -57,7 +57,7 @@ def layout_effects(cells: Cells) -> Table:
 EXHIBITS = [
     TableExhibit(
         "table6",
-        "Zero-inflated negative binomial model: coefficients",
+        "Zero-inflated model: coefficients",
         cost=30,
         compute=partial(compute, designs=["zero", "volume"]),
         layout=layout_coefficients,
@@ -65,7 +65,7 @@ EXHIBITS = [
     ),
     TableExhibit(
         "table7",
-        "Zero-inflated negative binomial model: average effects",
+        "Zero-inflated model: average effects",
         cost=30,
         compute=partial(compute, designs=["average_effects"]),
         layout=layout_effects,

@@ -1,0 +1,73 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from simstudy.paper.verdicts import COLUMNS, KEYS, compare, published_cells
+
+BIAS = ("table2", "dense", "mle", "x", "bias")  # published: 0.060, from 1,000 replications
+RATE = ("table2", "dense", "mle", "x", "rejection")  # 0.273
+FIXED = ("table4", "coefficients", "mle", "border", "estimate")  # -0.655
+BOOTSTRAP = ("table5", "law_firm", "mle", "transitivity", "t_statistic")  # 14.90
+
+
+def judged(key, value, mcse=math.nan, replications=math.nan, separated=0):
+    numbers = {"value": value, "mcse": mcse, "replications": replications, "separated": separated}
+    cells = pd.DataFrame([dict(zip(KEYS, key[1:], strict=True)) | numbers])
+    return compare(key[0], cells).set_index(KEYS).loc[key[1:]]
+
+
+def test_the_paper_has_648_cells_of_which_540_are_simulated():
+    cells = published_cells()
+    assert len(cells.drop_duplicates(["exhibit", *KEYS])) == 648
+    assert cells["replications"].count() == 540
+
+
+def test_z_counts_both_monte_carlo_errors_and_the_rounding():
+    z = judged(BIAS, 0.07, mcse=0.004, replications=250).z
+    assert z == pytest.approx(0.01 / math.hypot(0.004, 0.002, 0.0005))
+
+
+def test_rates_are_pooled_so_that_a_rate_of_zero_has_an_error():
+    pooled = 273 / 1020
+    error = math.sqrt(pooled * (1 - pooled) * (1 / 20 + 1 / 1000) + 0.0005**2)
+    assert judged(RATE, 0.0, mcse=0.0, replications=20).z == pytest.approx(-0.273 / error)
+
+
+def test_the_bootstrap_is_the_error_of_table_5():
+    z = judged(BOOTSTRAP, 14.0, mcse=0.4, replications=499).z
+    assert z == pytest.approx(-0.9 / math.hypot(0.4, 0.4, 0.005))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "separated", "verdict"),
+    [
+        (BIAS, 0.064, 0, "reproduced"),
+        (BIAS, 0.064, 5, "reproduced"),
+        (BIAS, 0.065, 0, "differs"),
+        (BIAS, 0.065, 5, "separation"),
+        (BIAS, math.nan, 5, "differs"),
+        (RATE, 0.5, 5, "differs"),
+        (FIXED, -0.6559, 0, "reproduced"),
+        (FIXED, -0.6561, 0, "differs"),
+    ],
+)
+def test_verdicts(key, value, separated, verdict):
+    assert judged(key, value, 0.001, 1000, separated).verdict == verdict
+
+
+def test_z_is_standard_normal_when_both_runs_estimate_the_same_bias():
+    rng = np.random.default_rng(0)
+    z = []
+    for _ in range(100):
+        ours, theirs = rng.normal(0, 0.5, 250), rng.normal(0, 0.5, 1000)
+        value = 0.060 + ours.mean() - theirs.mean()
+        z.append(judged(BIAS, value, ours.std(ddof=1) / math.sqrt(250), 250).z)
+    assert np.std(z) == pytest.approx(1, abs=0.2)
+
+
+def test_an_exhibit_with_no_cells_is_skipped():
+    comparison = compare("table5", pd.DataFrame())
+    assert list(comparison.columns) == COLUMNS
+    assert list(comparison["verdict"]) == ["skipped"] * 4
