@@ -91,7 +91,7 @@ def chain_rule(
     for d, step in enumerate(steps.tolist()):
         pulls[d] = slope("indices", d, step)
     direct = [
-        slope("coefficients", (d, k), steps[d] / (spreads[k] or 1.0)).sum()
+        slope("coefficients", (d, k), float(steps[d] / (spreads[k] or 1.0))).sum()
         for d, k in np.ndindex(fit.coefficients.shape)
     ]
     direct += [slope("extras", e, _STEP * (abs(v) or 1.0)).sum() for e, v in enumerate(fit.extras)]

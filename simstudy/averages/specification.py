@@ -1,5 +1,6 @@
 """Tests of the hypothesis that dyads form their links independently."""
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -9,8 +10,7 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.averages.average import Arguments, chain_rule
 from simstudy.averages.bootstrap import bootstrap_samples
-from simstudy.averages.statistics import TESTS, Covariance, Statistic, own_statistic, residuals
-from simstudy.averages.triads import off_diagonal
+from simstudy.averages.statistics import TESTS, Statistic, own_statistic, residuals
 from simstudy.errors import (
     EstimationError,
     InputError,
@@ -26,7 +26,7 @@ from simstudy.estimators.variance import dyad_covariance, information
 from simstudy.solver import Fit, Fits, Hessian, in_parts
 
 METHODS = ("mle", "jackknife", "weighted_jackknife")  # each needs all the work of those before it
-_PAIRS_AT_ONCE = 2_000_000
+_PAIRS_AT_ONCE = 50_000_000
 
 
 def specification_test(
@@ -127,15 +127,13 @@ def _share_kept(sample: Sample, fits: Fits, links: float) -> Floats:
 
 def _leave_out_sums(sample: Sample, statistic: Statistic, fits: Fits, weighted: bool) -> Floats:
     """(M, 1 or 2): each subsample's value, then its Σh² if that is wanted or comes free."""
-    network, count, fast = sample.network, len(fits.subsamples), fits.residual_sums
-    if fast is not None and isinstance(statistic, Covariance):
+    network, count, fast = sample.network, len(fits.subsamples), fits.transitivity_sums
+    if fast is not None and statistic is TESTS["transitivity"]:
         sums, size = np.zeros((count, 2)), max(1, _PAIRS_AT_ONCE // network.size**2)
-        outcomes = off_diagonal(network.links)
-        regressor = statistic.weights(outcomes)
+        triads = float(math.perm(network.size, 3))
 
         def evaluate(part: slice) -> None:
-            kept = fits.subsamples[part].zero_dropped(outcomes)
-            sums[part] = fast(part, regressor, statistic.weights(kept))
+            sums[part] = fast(part) / [triads, triads**2]
     else:
         sums, size = np.zeros((count, 1 + weighted)), 1
 

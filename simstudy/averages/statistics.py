@@ -46,23 +46,16 @@ class Covariance:
     """The mean over pairs of (y_ij − E y_ij) S_ij, where S depends on the other pairs' outcomes."""
 
     name: str
-    function: Callable[[Floats], Floats]  # S, from outcomes of shape (..., N, N)
+    function: Callable[[Floats], Floats]  # S, from the outcomes
     links: float
     whole_dyads: bool = False
 
-    def weights(self, outcomes: Floats) -> Floats:
-        """S over the number of pairs, from outcomes that are zero outside the sample."""
-        size = outcomes.shape[-1]
-        weights = self.function(outcomes)
-        weights *= 1 / (size * (size - 1))
-        weights[..., range(size), range(size)] = 0.0
-        return weights
-
     def value(self, fit: Fit) -> float:
-        return float(np.vdot(residuals(fit), self.weights(off_diagonal(fit.network.links))))
+        return float(np.vdot(residuals(fit), self.regressor(fit.network, fit)))
 
     def regressor(self, network: Network, fit: Fit) -> Floats:
-        return self.weights(off_diagonal(network.links))
+        pairs = network.size * (network.size - 1)
+        return off_diagonal(self.function(off_diagonal(network.links))) / pairs
 
     def variance_regressors(self, fit: Fit) -> list[Floats]:
         return [self.regressor(fit.network, fit)]
@@ -96,17 +89,11 @@ class ExcessTriangles:
         return [triangle_gradient(self.kind, mean + np.sqrt(s) * residual) for s in nodes]
 
 
-def _two_step_paths(y: Floats) -> Floats:
-    paths = y @ y
-    paths *= 1 / (y.shape[-1] - 2)
-    return paths
-
-
 TESTS: dict[str, Statistic] = {
     statistic.name: statistic
     for statistic in (
-        Covariance("reciprocity", lambda y: y.swapaxes(-1, -2).copy(), links=2),
-        Covariance("transitivity", _two_step_paths, links=3),
+        Covariance("reciprocity", lambda y: y.T, links=2),
+        Covariance("transitivity", lambda y: y @ y / (len(y) - 2), links=3),
         ExcessTriangles("transitive"),
         ExcessTriangles("cyclic"),
     )
@@ -135,11 +122,7 @@ def own_statistic(function: Callable[[Floats], Any], network: Network) -> Covari
         lost += 1 - np.abs(one(off_diagonal(kept.links)))[kept.observed].sum() / whole
     links = round(lost) if abs(lost - round(lost)) < 0.25 else lost
     name = getattr(function, "__name__", "<>")
-    return Covariance(
-        "own_test" if name.startswith("<") else name,
-        lambda stack: one(stack) if stack.ndim == 2 else np.array([one(y) for y in stack]),
-        links,
-    )
+    return Covariance("own_test" if name.startswith("<") else name, one, links)
 
 
 def _refuse_own_outcome(function: Callable[[Floats], Floats], y: Floats, directed: bool) -> None:

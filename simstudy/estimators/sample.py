@@ -51,6 +51,10 @@ class Sample:
         self.progress = progress
         self._shared: dict[Hashable, Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Fits are left behind when a sample is sent to another process, and made again there."""
+        return vars(self) | {"progress": None, "_shared": {}}
+
     def shared(self, key: Hashable, compute: Callable[[], Shared]) -> Shared:
         """The result of `compute()`, which is called only the first time that `key` is seen."""
         if key not in self._shared:
@@ -102,10 +106,12 @@ class Sample:
         return self.shared("solver", lambda: solve(self.network, self.family))
 
     def _not_converged(self, where: str) -> str:
-        extras = " or ".join(self.family.extras)
-        boundary = f"{extras} may have no finite estimate, " if extras else ""
+        causes = "the data may be too sparse for it, or a covariate may have extreme outliers"
+        remedy = "a simpler family or fewer covariates"
+        if "dispersion" in self.family.extras:
+            causes = f"the dispersion is infinite if counts vary less than a Poisson's; or {causes}"
+            remedy = "poisson, or fewer covariates"
         return (
             f"The {self.family.name} fit did not converge in {where}, so there is no estimate: "
-            f"{boundary}the data may be too sparse for this family, or a covariate may have "
-            "extreme outliers. Try a simpler family or fewer covariates."
+            f"{causes}. Try {remedy}."
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -56,6 +56,14 @@ class Family:
 
     def __repr__(self) -> str:
         return f"Family({self.name!r})"
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A built-in family travels by name, so that it keeps its compiled solver in a worker."""
+        from simstudy.families import FAMILIES, find_family
+
+        if FAMILIES.get(self.name) is self:
+            return find_family, (self.name,)
+        return super().__reduce_ex__(protocol)
 
     @property
     def arity(self) -> int:

@@ -41,13 +41,6 @@ class Subsamples:
         order = order.astype(np.int32)
         return replace(self, senders=order[self.senders], receivers=order[self.receivers])
 
-    def zero_dropped(self, matrix: Floats) -> Floats:
-        """(M, N, N): a copy of `matrix` for each subsample, zero at the pairs that it lacks."""
-        copies = np.repeat(matrix[None], len(self), axis=0)
-        subsample = np.repeat(np.arange(len(self)), np.diff(self.starts))
-        copies[subsample, self.senders, self.receivers] = 0
-        return copies
-
 
 def leave_out_sets(
     size: int, leave_out: int = 1, self_links: bool = False, whole_dyads: bool = False

@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from simstudy.arrays import Floats
+from simstudy.arrays import Floats, Mask
 from simstudy.families import GAUSSIAN, LOGIT, POISSON, PROBIT, Family
 from simstudy.network import Network, Subsamples
 from simstudy.solver.existence import find_levels, is_separated, pack_arcs
 from simstudy.solver.fit import Fit, Fits, Status
 from simstudy.solver.kernels import special
 from simstudy.solver.kernels.existence import LEVEL_BITS
-from simstudy.solver.kernels.residuals import residual_sums
 from simstudy.solver.kernels.subsamples import fit_subsamples
+from simstudy.solver.kernels.transitivity import Triads, transitivity_sums
 from simstudy.solver.kernels.workspace import (
     Problem,
     Solutions,
@@ -59,30 +59,30 @@ class CompiledSolver:
             fit_subsamples(
                 *(problem, self._full, int(self.fit.status)),
                 *(some.senders, some.receivers, some.starts),
-                *(new_workspace(problem), _part_of(solutions, part)),
+                *(new_workspace(problem), solutions.part(part)),
             )
 
         size = max(2, _PAIRS_PER_PART // max(1, problem.outcome.size))
         in_parts(solve, len(subsamples), size, n_jobs, progress)
         return self._collect(subsamples, solutions)
 
-    def residual_sums(
-        self,
-        subsamples: Subsamples,
-        solutions: Solutions,
-        part: slice,
-        regressor: Floats,
-        subsample_regressors: Floats,
+    def _transitivity_sums(
+        self, subsamples: Subsamples, solutions: Solutions, part: slice
     ) -> Floats:
-        """(M, 2), for the M subsamples in `part`: see `kernels.residuals.residual_sums`."""
         problem, some, size = self._problem, subsamples[part], self._network.size
-        shrunk, scratch = aligned_zeros(problem.outcome.shape, (3, size, padded(size)))
-        shrunk[:, : problem.receivers] = regressor[self._senders][:, self._receivers]
+        links, shape, m = self._network.links, problem.outcome.shape, problem.receivers
+        np.fill_diagonal(links, 0.0)
+        paths, outgoing, *scratch = aligned_zeros(shape, (size, shape[1]), shape, shape)
+        outgoing[:, :m] = links[:, self._receivers]
+        np.matmul(links[self._senders], outgoing, out=paths)
+        own = (problem.sender_row >= 0) & (problem.receiver_column >= 0)
+        paths[problem.sender_row[own], problem.receiver_column[own]] = 0.0
+        triads = Triads(paths, outgoing, links[self._senders].T.copy(), links, *scratch)
         results = np.zeros((len(some), 2))
-        residual_sums(
-            *(problem, _part_of(solutions, part), some.senders, some.receivers, some.starts),
-            *((self._senders, self._receivers), shrunk, subsample_regressors),
-            *(new_workspace(problem), scratch, results),
+        transitivity_sums(
+            *(problem, self._full, solutions.part(part)),
+            *(some.senders, some.receivers, some.starts),
+            *(triads, new_workspace(problem), results),
         )
         return results * [self._outcome_unit, self._outcome_unit**2]
 
@@ -117,7 +117,7 @@ class CompiledSolver:
             kernel, m, outcome, covariates, reach / self._units, arcs, rows, columns
         )
 
-    def _scale_outcome(self, active: Floats) -> Floats:
+    def _scale_outcome(self, active: Mask) -> Floats:
         """Sets index = `_index_unit` × the kernels' index + `_index_origin`."""
         y = self._network.outcome
         self._outcome_unit, self._index_unit, self._index_origin = 1.0, 1.0, 0.0
@@ -156,9 +156,5 @@ class CompiledSolver:
             parameters,
             solutions.concentrated_hessian * units,
             member,
-            partial(self.residual_sums, subsamples, solutions),
+            partial(self._transitivity_sums, subsamples, solutions),
         )
-
-
-def _part_of(solutions: Solutions, part: slice) -> Solutions:
-    return Solutions(*(array[part] for array in solutions))

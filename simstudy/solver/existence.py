@@ -71,17 +71,6 @@ def redundant_covariates(network: Network, family: str | Family) -> dict[int, st
     return redundant
 
 
-def separating_covariates(fit: Fit) -> list[int]:
-    """The covariates whose coefficients were still running away when a separated fit stopped."""
-    hessian = Hessian(fit, np.abs(fit.curvature()) if len(fit.finite) > 1 else fit.curvature())
-    count = len(fit.network.terms)
-    held = hessian.pivots(1e-14)[: fit.coefficients.size] == 0
-    spreads = np.resize(fit.network.covariates[:, fit.active].std(axis=1), len(held))
-    moves = np.abs(hessian.solve(fit.score()).parameters[: len(held)]) * spreads
-    running = held | (moves > 0.01 * moves.max(initial=0.0))
-    return sorted({int(q) % count for q in np.flatnonzero(running)})
-
-
 def is_separated(fit: Fit) -> bool:
     """Decide by a linear program whether some direction improves pairs and harms none.
 

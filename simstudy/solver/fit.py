@@ -151,8 +151,8 @@ class Fits:
     parameters: Floats  # (M, Q)
     concentrated_hessian: Floats  # (M, Q, Q)
     member: Callable[[int], Fit]
-    # The compiled solver's fast path for specification tests: see `CompiledSolver.residual_sums`.
-    residual_sums: Callable[[slice, Floats, Floats], Floats] | None = None
+    # The compiled solver's fast path, for a slice of the subsamples: see `kernels.transitivity`.
+    transitivity_sums: Callable[[slice], Floats] | None = None
 
     def __iter__(self) -> Iterator[Fit]:
         return map(self.member, range(len(self.status)))

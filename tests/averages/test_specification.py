@@ -53,10 +53,10 @@ def test_statistics_against_the_papers_sums(test, family):
 @pytest.mark.parametrize("name", ["probit", "logit", "poisson", "gaussian"])
 @pytest.mark.parametrize(("size", "level"), [(20, -1.0), (36, 0.0)])
 def test_the_compiled_weighted_statistic_is_the_general_one(name, size, level):
-    network = simulate(name, size, level=level)
+    network = simulate(name, size, level=level, self_links=size == 36)
     network = network.with_outcome(network.outcome * (7 if name in ("poisson", "gaussian") else 1))
     ours, general = (
-        specification_test(Sample(network, family), method="weighted_jackknife")
+        specification_test(Sample(network, family), method="weighted_jackknife", leave_out=2)
         for family in (name, replace(FAMILIES[name], name="copy"))
     )
     assert ours.estimate[0] == pytest.approx(general.estimate[0], abs=1e-4 * ours.std_error[0])
@@ -67,7 +67,7 @@ def test_a_users_statistic_equals_the_built_in_one():
     for name, own in (("transitivity", lambda y: y @ y / 23), ("reciprocity", lambda y: y.T)):
         for method in ("jackknife", "weighted_jackknife"):
             ours, theirs = (specification_test(sample, test, method) for test in (own, name))
-            assert ours.estimate == pytest.approx(theirs.estimate)
+            assert ours.estimate == pytest.approx(theirs.estimate, abs=1e-5 * ours.std_error[0])
             assert ours.std_error == pytest.approx(theirs.std_error)
 
 

@@ -1,3 +1,4 @@
+import pickle
 from itertools import combinations, permutations
 
 import numpy as np
@@ -59,7 +60,7 @@ def test_the_jackknife_turns_the_within_variance_into_the_unbiased_one():
 
 def test_a_statistic_that_overlooks_the_left_out_pairs_fails():
     network = simulate("gaussian", 8, self_links=True)
-    with pytest.raises(EstimationError, match="subsample 1.*observed"):
+    with pytest.raises(EstimationError, match=r"subsample 1.*observed"):
         simstudy.jackknife(lambda subsample: subsample.outcome.mean(), network)
 
 
@@ -69,6 +70,13 @@ def test_an_estimate_does_not_depend_on_which_others_were_asked_for(net50):
     for name, settings in (("split_jackknife", {}), ("jackknife", {"relabelings": 2})):
         alone = ESTIMATORS[name](Sample(net50, "probit", seed=3), **settings)
         assert ESTIMATORS[name](shared, **settings).estimate == alone.estimate
+
+
+def test_a_sample_can_be_sent_to_another_process(net50):
+    sample = Sample(net50, "probit")
+    estimate = ESTIMATORS["jackknife"](sample).estimate
+    copy = pickle.loads(pickle.dumps(sample))
+    assert copy.family is sample.family and ESTIMATORS["jackknife"](copy).estimate == estimate
 
 
 def test_conditional_logit_against_brute_force():

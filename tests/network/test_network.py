@@ -8,7 +8,10 @@ from simstudy.network import Network, agent_sets, half_sets, leave_out_sets
 
 
 def dropped_counts(subsamples, size):
-    return 1 - subsamples.zero_dropped(np.ones((size, size)))
+    counts = np.zeros((len(subsamples), size, size))
+    for k, matrix in enumerate(counts):
+        matrix[subsamples.dropped(k)] = 1
+    return counts
 
 
 @given(size=st.integers(6, 30), leave_out=st.integers(1, 14), self_links=st.booleans())
@@ -44,12 +47,12 @@ def test_the_third_set_is_the_papers():
 
 
 def test_an_agent_set_is_a_row_and_a_column():
-    kept = agent_sets(6).zero_dropped(np.ones((6, 6)))[4]
+    kept = 1 - dropped_counts(agent_sets(6), 6)[4]
     assert kept.sum() == 25 and not kept[4].any() and not kept[:, 4].any()
 
 
 def test_odd_halves_share_the_middle_agent():
-    kept = half_sets(np.array([6, 5, 4, 3, 2, 1, 0])).zero_dropped(np.ones((7, 7)))
+    kept = 1 - dropped_counts(half_sets(np.arange(7)[::-1]), 7)
     assert np.flatnonzero(kept[0].any(axis=1)).tolist() == [3, 4, 5, 6]
     assert np.flatnonzero(kept[3].any(axis=0)).tolist() == [0, 1, 2, 3]
 

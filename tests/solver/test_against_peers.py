@@ -137,5 +137,5 @@ def test_a_users_family_needs_only_an_objective_and_its_derivatives():
 def test_a_fit_that_does_not_converge_is_not_returned():
     # Counts less variable than the Poisson's send the dispersion to infinity.
     counts = 5 + np.random.default_rng(0).integers(0, 2, (10, 10))
-    with pytest.raises(EstimationError, match="did not converge.*dispersion"):
+    with pytest.raises(EstimationError, match=r"did not converge.*dispersion"):
         mle(Sample(Network(counts), "negative_binomial"))

@@ -82,6 +82,12 @@ def test_the_separating_covariate_is_named(name):
     assert fit.status == Status.SEPARATED and separating_covariates(fit) == [2]
 
 
+def test_under_complete_separation_the_innocent_are_not_named():
+    network = simulate("probit", 20)
+    fit = solve(Network(network.outcome, [*network.covariates, network.links]), PROBIT).fit
+    assert fit.status == Status.SEPARATED and separating_covariates(fit) == [2]
+
+
 def test_absorbed_and_collinear_covariates_are_told_apart():
     network = simulate("logit", 20)
     x, own = network.covariates, np.arange(20.0)

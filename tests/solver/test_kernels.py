@@ -22,10 +22,10 @@ FAR = np.concatenate(
 
 @njit
 def all_terms(family, outcome, index):
-    results = np.empty((5, len(index)))
+    results = np.empty((6, len(index)))
     for j in range(0, len(index), WIDTH):
         terms = special.terms(family, load(outcome, j), load(index, j))
-        for row in range(5):
+        for row in range(6):
             store(results[row], j, terms[row])
     return results
 
@@ -54,7 +54,8 @@ def test_exp_log_and_the_mills_ratio():
 @pytest.mark.parametrize("name", ["probit", "logit", "poisson", "gaussian"])
 def test_terms_match_scipy_far_into_both_tails(name, y):
     family, outcome = FAMILIES[name], np.full_like(FAR, y)
-    objective, score, curvature, residual, slope = all_terms(KERNELS[family], outcome, FAR)
+    terms = all_terms(KERNELS[family], outcome, FAR)
+    objective, score, curvature, curvature_slope, residual, slope = terms
     tiny = 1e-300  # the kernel's exponential stops falling at exp(−700)
     floor = 1e-13 if name == "poisson" else tiny  # y − exp(η) cancels near η = 0
     np.testing.assert_allclose(objective, family.objective(outcome, FAR), rtol=1e-12, atol=1e-13)
@@ -62,6 +63,10 @@ def test_terms_match_scipy_far_into_both_tails(name, y):
     # λ + t cancels in the probit's tail, costing a factor t² in both implementations.
     exact = -family.hessian(outcome, FAR)
     assert np.all(np.abs(curvature - exact) <= 1e-12 * (1 + FAR**2) * exact + tiny)
+    near = np.abs(FAR) < 30
+    below, above = (family.hessian(outcome, FAR + h) * np.ones_like(FAR) for h in (-1e-5, 1e-5))
+    numerical = (below - above)[near] / 2e-5
+    np.testing.assert_allclose(curvature_slope[near], numerical, rtol=1e-6, atol=1e-7)
     np.testing.assert_allclose(residual, y - family.mean(FAR), rtol=1e-12, atol=1e-13)
     np.testing.assert_allclose(slope, family.slope(FAR), rtol=1e-12, atol=tiny)
 

@@ -3,12 +3,12 @@
 from simstudy.arrays import Floats
 from simstudy.solver.kernels.jit import routine, step
 from simstudy.solver.kernels.lanes import WIDTH, Lanes, load, spread, store, total, where
-from simstudy.solver.kernels.rows import clear
+from simstudy.solver.kernels.rows import clear, weighted_dot
 from simstudy.solver.kernels.special import larger, terms
 from simstudy.solver.kernels.workspace import Point, Problem, Sums, Workspace
 
 # Smaller curvatures would multiply to subnormal numbers, on which processors crawl.
-_LEAST_CURVATURE = 1e-100
+LEAST_CURVATURE = 1e-100
 
 
 @step
@@ -49,7 +49,8 @@ def _evaluate_pairs(family: int, outcome: Floats, sums: Sums, i: int, j: int) ->
     present = y == y
     pair = terms(family, y, load(sums.score[i], j))
     store(sums.score[i], j, where(present, pair.score, 0.0))
-    store(sums.curvature[i], j, where(present, larger(pair.curvature, _LEAST_CURVATURE), 0.0))
+    store(sums.curvature[i], j, where(present, larger(pair.curvature, LEAST_CURVATURE), 0.0))
+    store(sums.curvature_slope[i], j, where(present, pair.curvature_slope, 0.0))
     return where(present, pair.objective, 0.0)
 
 
@@ -83,7 +84,7 @@ def add_row(problem: Problem, i: int, score: Floats, sums: Sums) -> None:
         sums.by_covariate[k, k] += total(squares)
         sums.by_covariate[last, k] += total(scores)
         for other in range(k):
-            sums.by_covariate[k, other] += _weighted_dot(curvature, covariate, covariates[other, i])
+            sums.by_covariate[k, other] += weighted_dot(curvature, covariate, covariates[other, i])
 
 
 @step
@@ -95,11 +96,3 @@ def _add_to_receivers(by_receiver: Floats, row: Floats) -> float:
         store(by_receiver, j, load(by_receiver, j) + values)
         row_sum += values
     return total(row_sum)
-
-
-@step
-def _weighted_dot(weight: Floats, left: Floats, right: Floats) -> float:
-    products = spread(0.0)
-    for j in range(0, len(weight), WIDTH):
-        products += load(weight, j) * load(left, j) * load(right, j)
-    return total(products)

@@ -15,11 +15,13 @@ from simstudy.solver.kernels.effects import (
     update_senders,
 )
 from simstudy.solver.kernels.jit import routine, step
-from simstudy.solver.kernels.rows import add_multiple, clear, copy_row, dot
+from simstudy.solver.kernels.rows import add_multiple, clear, copy_row, dot, weighted_dot
 from simstudy.solver.kernels.workspace import Point, Problem, Projection, Sums, Workspace
 
-_HESSIAN_ERROR = 1e-10  # relative, in W
-_LEAST_STEP_ERROR = 1e-22  # a mean square, in the index
+# A step shorter than this, as a root mean square in the index, can be a fit's last.
+LAST_STEP = 2.5e-4
+_HESSIAN_ERROR, _LAST_HESSIAN_ERROR = 1e-6, 1e-10  # relative, in W
+_LEAST_STEP_ERROR = 1e-18  # a mean square, in the index
 
 
 @routine
@@ -42,14 +44,18 @@ def newton_direction(
     invert_curvatures(sums, projection)
     weight = sums.sender_curvature.sum()
     clear(projection.receivers[last])  # the covariates start from their previous projections
-    factorized = False
-    for k in range(last + 1):
+    factorized, hessian_error = False, min(_HESSIAN_ERROR, max(forcing, _LAST_HESSIAN_ERROR))
+    for k in range(last, -1, -1):
         update_senders(sums, projection, k)
         if not eliminate:
-            if k < last:
-                tolerance = _HESSIAN_ERROR * work.concentrated[k, k]
+            if k == last:
+                # Newton's own error is about the step's square, so a finer solve is wasted.
+                square = _rough_mean_square(sums, projection, weight)
+                tolerance = weight * max(square * min(forcing, 0.1 * square), _LEAST_STEP_ERROR)
+                if square < LAST_STEP**2:
+                    hessian_error = _LAST_HESSIAN_ERROR
             else:
-                tolerance = _step_tolerance(sums, projection, weight, forcing)
+                tolerance = hessian_error * work.concentrated[k, k]
             eliminate = not conjugate_gradients(sums, projection, k, tolerance)
         if eliminate:
             if not factorized:
@@ -67,15 +73,13 @@ def newton_direction(
 
 
 @step
-def _step_tolerance(sums: Sums, projection: Projection, weight: float, forcing: float) -> float:
-    """Newton's own error is about the square of the step, so solving more finely is wasted."""
+def _rough_mean_square(sums: Sums, projection: Projection, weight: float) -> float:
+    """The step's, if the effects did not bear on each other."""
     score, residual = sums.by_sender[-1], projection.residual[-1]
-    length = 0.0
+    length = weighted_dot(projection.receiver_inverse, residual, residual)
     for i in range(len(score)):
         length += score[i] * projection.senders[-1, i]
-    for j in range(len(residual)):
-        length += residual[j] * residual[j] * projection.receiver_inverse[j]
-    return max(length * min(forcing, 0.1 * length / weight), _LEAST_STEP_ERROR * weight)
+    return length / weight
 
 
 @step

@@ -13,7 +13,7 @@ quicker and surer.
 from simstudy.arrays import Floats
 from simstudy.solver.kernels.jit import step
 from simstudy.solver.kernels.lanes import WIDTH, load, spread, store, total
-from simstudy.solver.kernels.rows import add_multiple, clear, dot
+from simstudy.solver.kernels.rows import add_multiple, clear, dot, weighted_dot
 from simstudy.solver.kernels.workspace import Projection, Sums
 
 _MOST_SWEEPS = 60
@@ -64,21 +64,13 @@ def update_senders(sums: Sums, projection: Projection, k: int) -> None:
 
 
 @step
-def _squared_error(residual: Floats, inverse: Floats) -> float:
-    squares = spread(0.0)
-    for j in range(0, len(residual), WIDTH):
-        squares += load(residual, j) * load(residual, j) * load(inverse, j)
-    return total(squares)
-
-
-@step
 def conjugate_gradients(sums: Sums, projection: Projection, k: int, tolerance: float) -> bool:
     """Improve system k's solution until its squared error is within `tolerance`, if it can."""
     residual, inverse = projection.residual[k], projection.receiver_inverse
     zeros, a = projection.sender_scratch[0], projection.sender_scratch[1]
     b, product = projection.receiver_scratch[0], projection.receiver_scratch[1]
     clear(b)
-    error, memory = _squared_error(residual, inverse), 0.0
+    error, memory = weighted_dot(inverse, residual, residual), 0.0
     for _ in range(_MOST_SWEEPS):
         if error <= tolerance:
             return True
@@ -93,7 +85,7 @@ def conjugate_gradients(sums: Sums, projection: Projection, k: int, tolerance: f
         add_multiple(residual, -length, product)
         for i in range(len(a)):
             projection.senders[k, i] += length * a[i]
-        previous, error = error, _squared_error(residual, inverse)
+        previous, error = error, weighted_dot(inverse, residual, residual)
         memory = error / previous
     return False
 

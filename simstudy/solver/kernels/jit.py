@@ -1,6 +1,7 @@
 """How the kernels are compiled and cached."""
 
 from collections.abc import Callable
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,16 +15,17 @@ _SOURCES = sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glo
 # Kernels allocate nothing, so they do without numba's reference counts (`_nrt`), which would cost
 # more than the arithmetic on a small network. There is no fastmath: NaN marks an absent pair.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compile: Any = partial(njit, **_OPTIONS)
 
 
 def step(function: Function) -> Function:
     """Compile a named step of a kernel, to be inlined into its callers."""
-    return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)  # type: ignore[return-value]
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
 def routine(function: Function) -> Function:
     """Compile a large step that has several callers, once."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)  # type: ignore[return-value]
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def entry_point(function: Function) -> Function:
@@ -31,4 +33,4 @@ def entry_point(function: Function) -> Function:
     # numba's cache watches only the function's own file. The cache is named after the function,
     # so a digest in that name makes an edit to any kernel file compile afresh.
     function.__qualname__ += f"_{_SOURCES.hexdigest()[:12]}"
-    return njit(cache=True, nogil=True, **_OPTIONS)(function)  # type: ignore[return-value]
+    return _compile(function, cache=True, nogil=True)

@@ -4,8 +4,9 @@ import math
 
 from simstudy.arrays import Floats
 from simstudy.solver.kernels.cells import evaluate, evaluate_with_objective
-from simstudy.solver.kernels.direction import newton_direction
+from simstudy.solver.kernels.direction import LAST_STEP, newton_direction
 from simstudy.solver.kernels.existence import move_separates
+from simstudy.solver.kernels.finish import correct_last_step
 from simstudy.solver.kernels.jit import routine, step
 from simstudy.solver.kernels.rows import add_multiple, clear
 from simstudy.solver.kernels.special import POISSON
@@ -13,16 +14,16 @@ from simstudy.solver.kernels.workspace import Point, Problem, Workspace
 
 CONVERGED, SEPARATED, NOT_CONVERGED = range(3)
 
-# A fit has converged once it has taken a step shorter than this, in the index. The error that
-# is left is about the step's square, but the concentrated Hessian dates from before the step.
+# A fit has converged once it has taken a step shorter than this, in the index; the error that is
+# left is about the step's square. `refine` can stop sooner, and correct for that.
 TOLERANCE = 1e-6
 STALLED_DEVIANCE = 1e-10  # the relative change at which a separated fit is stopped
 ALIASED = 1e-10  # the share of a covariate's variation below which nothing of it is left
 _ROUNDING = 1e-14
 
 _WARM_STEPS, _COLD_STEPS, _POLISHING_STEPS = 16, 200, 10
-_LONGEST_WARM_STEP = 2.0
-_ALWAYS_ELIMINATE, _ELIMINATE_FROM_ZERO = 24, 256  # numbers of receivers
+_LONGEST_WARM_STEP, _LONGEST_LAST_STEP = 2.0, 5e-3  # for any one pair
+_ALWAYS_ELIMINATE, _ELIMINATE_WHEN_SLOW = 24, 256  # numbers of receivers
 
 
 @step
@@ -38,8 +39,13 @@ def refine(problem: Problem, work: Workspace) -> int:
         moved = _largest(work.move.coefficients)
         if iteration % 4 == 3 and moved > 0.03 and move_separates(problem, work):
             return SEPARATED
-        take(work.point, min(1.0, _LONGEST_WARM_STEP / _longest_move(problem, work)), work.move)
-        if mean_square < TOLERANCE**2 and moved < TOLERANCE:
+        longest = _longest_move(problem, work)
+        take(work.point, min(1.0, _LONGEST_WARM_STEP / longest), work.move)
+        tolerance = LAST_STEP if longest < _LONGEST_LAST_STEP else TOLERANCE
+        if mean_square < tolerance**2 and moved < tolerance:
+            if longest < _LONGEST_WARM_STEP:
+                correct_last_step(problem, work)
+                take(work.point, 1.0, work.move)
             return CONVERGED
     return NOT_CONVERGED
 
@@ -52,7 +58,6 @@ def solve_from_zero(problem: Problem, work: Workspace, separated: bool) -> int:
     first stalls: that is the value that a standard optimiser would report.
     """
     _start_from_zero(problem, work)
-    eliminate = problem.receivers <= _ELIMINATE_FROM_ZERO
     previous, length, polished = -math.inf, 1.0, 0
     for iteration in range(_COLD_STEPS):
         objective = evaluate_with_objective(problem, work)
@@ -61,6 +66,9 @@ def solve_from_zero(problem: Problem, work: Workspace, separated: bool) -> int:
             length /= 2
             take(work.point, -length, work.move)
             continue
+        # A fit that is slow to converge is close to separation, and badly conditioned.
+        slow = iteration > 6 and problem.receivers <= _ELIMINATE_WHEN_SLOW
+        eliminate = slow or prefers_elimination(problem)
         least_pivot = ALIASED if iteration == 0 else _ROUNDING
         mean_square, all_free = newton_direction(problem, work, eliminate, 1e-16, least_pivot)
         if iteration == 0 and not all_free:
@@ -120,7 +128,7 @@ def _start_from_zero(problem: Problem, work: Workspace) -> None:
     point.coefficients[:] = point.sender_effects[:] = point.receiver_effects[:] = 0.0
     for k in range(len(work.aliased)):
         work.aliased[k] = 0.0
-        work.concentrated[k, k] = work.outcome.size * ALIASED  # sets the first solve's tolerance
+        work.concentrated[k, k] = work.outcome.size * ALIASED  # makes the first solve a fine one
         clear(work.projection.receivers[k])
     if problem.family == POISSON:
         _match_margins(work.outcome, point)

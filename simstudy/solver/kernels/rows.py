@@ -33,3 +33,11 @@ def clear(target: Floats) -> None:
     """target = 0, on a padded row."""
     for j in range(0, len(target), WIDTH):
         store(target, j, spread(0.0))
+
+
+@step
+def weighted_dot(weight: Floats, left: Floats, right: Floats) -> float:
+    products = spread(0.0)
+    for j in range(0, len(weight), WIDTH):
+        products += load(weight, j) * load(left, j) * load(right, j)
+    return total(products)

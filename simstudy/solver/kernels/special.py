@@ -32,7 +32,7 @@ def _scaled_mills(z: Floats) -> Floats:
 
 
 # (t + 4) times the Mills ratio is smooth in z = (t − 4)/(t + 4), which maps [0, ∞) to [−1, 1).
-_MILLS = tuple(Chebyshev.interpolate(_scaled_mills, 19).convert(kind=Polynomial).coef)
+_MILLS = tuple(Chebyshev.interpolate(_scaled_mills, 19).convert(kind=Polynomial).coef.astype(float))
 _EXP = tuple(1 / math.factorial(power) for power in range(12))
 _ARTANH = tuple(1 / np.arange(1.0, 24, 2))
 
@@ -43,6 +43,7 @@ class Terms(NamedTuple):
     objective: Lanes
     score: Lanes  # the objective's derivative in the index
     curvature: Lanes  # minus its second derivative
+    curvature_slope: Lanes
     residual: Lanes  # the outcome less its mean
     slope: Lanes  # the mean's derivative
 
@@ -112,7 +113,9 @@ def probit(outcome: Lanes, index: Lanes) -> Terms:
     ratio = where(unlikely, 1.0, density) / probability
     objective = log(probability) + where(unlikely, log_density, 0.0)
     residual = sign * where(unlikely, 1.0 - tail, tail)
-    return Terms(objective, sign * ratio, ratio * (ratio + margin), residual, density)
+    curvature = ratio * (ratio + margin)
+    curvature_slope = sign * (ratio - curvature * (2.0 * ratio + margin))
+    return Terms(objective, sign * ratio, curvature, curvature_slope, residual, density)
 
 
 @step
@@ -124,19 +127,20 @@ def logit(outcome: Lanes, index: Lanes) -> Terms:
     surprise = where(index < 0.0, outcome, 1.0 - outcome)  # 1 if the rarer outcome came about
     residual = where(index < 0.0, surprise - rarer, rarer - surprise)
     variance = likelier * rarer
-    return Terms(log(likelier) - surprise * distance, residual, variance, residual, variance)
+    skew = variance * where(index < 0.0, likelier - rarer, rarer - likelier)
+    return Terms(log(likelier) - surprise * distance, residual, variance, skew, residual, variance)
 
 
 @step
 def poisson(outcome: Lanes, index: Lanes) -> Terms:
     mean = exp(index)
-    return Terms(outcome * index - mean, outcome - mean, mean, outcome - mean, mean)
+    return Terms(outcome * index - mean, outcome - mean, mean, mean, outcome - mean, mean)
 
 
 @step
 def gaussian(outcome: Lanes, index: Lanes) -> Terms:
-    residual = outcome - index
-    return Terms(-0.5 * residual * residual, residual, spread(1.0), residual, spread(1.0))
+    residual, one = outcome - index, spread(1.0)
+    return Terms(-0.5 * residual * residual, residual, one, spread(0.0), residual, one)
 
 
 @step

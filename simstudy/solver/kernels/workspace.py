@@ -4,8 +4,9 @@ There are n senders, m receivers and K covariates. Whatever runs over receivers 
 width w, a multiple of the vector width, and starts on a cache line.
 """
 
+from itertools import islice
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,7 @@ class Sums(NamedTuple):
 
     score: Floats  # (n, w)
     curvature: Floats  # (n, w)
+    curvature_slope: Floats  # (n, w)
     sender_curvature: Floats  # (n,)
     receiver_curvature: Floats  # (w,)
     by_sender: Floats  # (K + 1, n)
@@ -56,6 +58,7 @@ class Projection(NamedTuple):
     receiver_inverse: Floats  # (w,)
     sender_scratch: Floats  # (2, n)
     receiver_scratch: Floats  # (2, w)
+    partialled: Floats  # (K, w), one sender's covariates less their projections
     coupling: Floats  # (w, w), for elimination
     pivot_inverse: Floats  # (w,)
 
@@ -95,6 +98,10 @@ class Solutions(NamedTuple):
     sender_levels: Integers  # (M, n)
     receiver_levels: Integers  # (M, m)
 
+    def part(self, subsamples: slice) -> "Solutions":
+        arrays: Any = self
+        return Solutions(*(array[subsamples] for array in arrays))
+
 
 def padded(count: int) -> int:
     return -(-count // WIDTH) * WIDTH
@@ -105,7 +112,7 @@ def aligned_zeros(*shapes: tuple[int, ...]) -> list[Floats]:
     sizes = [prod(shape) for shape in shapes]
     block = np.zeros(sum(sizes) + WIDTH * (len(sizes) + 1))
     start = -block.ctypes.data // block.itemsize % WIDTH
-    arrays = []
+    arrays: list[Floats] = []
     for shape, size in zip(shapes, sizes, strict=True):
         arrays.append(block[start : start + size].reshape(shape))
         start += padded(size)
@@ -121,15 +128,18 @@ def new_components(arcs: Integers, receivers: int) -> Components:
 def new_workspace(problem: Problem) -> Workspace:
     k, n, w = problem.covariates.shape
     point = [(k,), (n,), (w,)]
-    sums = [(n, w), (n, w), (n,), (w,), (k + 1, n), (k + 1, w), (k + 1, k)]
-    projection = [(k + 1, n), (k + 1, w), (k + 1, w), (n,), (w,), (2, n), (2, w), (w, w), (w,)]
-    outcome, concentrated, factor, aliased = aligned_zeros((n, w), (k + 1, k), (k, k), (k,))
+    sums = [(n, w), (n, w), (n, w), (n,), (w,), (k + 1, n), (k + 1, w), (k + 1, k)]
+    scratch = [(2, n), (2, w), (k, w), (w, w), (w,)]
+    projection = [(k + 1, n), (k + 1, w), (k + 1, w), (n,), (w,), *scratch]
+    rest = [(n, w), (k + 1, k), (k, k), (k,)]
+    arrays = iter(aligned_zeros(*rest, *point, *point, *sums, *projection))
+    outcome, concentrated, factor, aliased = islice(arrays, len(rest))
     return Workspace(
         outcome,
-        Point(*aligned_zeros(*point)),
-        Point(*aligned_zeros(*point)),
-        Sums(*aligned_zeros(*sums)),
-        Projection(*aligned_zeros(*projection)),
+        Point(*islice(arrays, len(point))),
+        Point(*islice(arrays, len(point))),
+        Sums(*islice(arrays, len(sums))),
+        Projection(*arrays),
         concentrated,
         factor,
         aliased,

@@ -1,0 +1,24 @@
+"""The choice between the two solvers."""
+
+import numpy as np
+
+from simstudy.families import PROBIT, Family
+from simstudy.network import Network, leave_out_sets
+from simstudy.solver.compiled import KERNELS, CompiledSolver
+from simstudy.solver.general import GeneralSolver
+
+Solver = CompiledSolver | GeneralSolver
+
+
+def solve(network: Network, family: Family) -> Solver:
+    """Fit the network, on the compiled solver if that has the family."""
+    return (CompiledSolver if family in KERNELS else GeneralSolver)(network, family)
+
+
+def warm_up() -> None:
+    """Compile the kernels or load them, so that workers started later find them on disk."""
+    size = 8
+    network = Network(np.indices((size, size)).sum(axis=0) % 2)
+    fits = CompiledSolver(network, PROBIT).refit(leave_out_sets(size))
+    if fits.transitivity_sums:
+        fits.transitivity_sums(slice(0, 1))
