@@ -1,0 +1,1 @@
+"""simstudy's speed beside its peers. Run with `make bench`; the figures are in the docs."""

@@ -1,0 +1,47 @@
+"""Whole commands, by the clock on the wall."""
+
+import os
+import subprocess
+import sys
+from functools import partial
+from tempfile import TemporaryDirectory
+
+from benchmarks.timing import Rows, timed, typical_seconds
+
+EXAMPLE = ("fit", "example", "link ~ log_distance + same_sector | sender + receiver")
+
+
+def python(*arguments: str, **environment: str) -> None:
+    command = [sys.executable, *arguments]
+    subprocess.run(command, env=os.environ | environment, check=True, capture_output=True)
+
+
+simstudy = partial(python, "-m", "simstudy")
+
+
+def startup() -> Rows:
+    with TemporaryDirectory() as cache:
+        program = "from simstudy.solver import warm_up; warm_up()"
+        seconds, _ = timed(lambda: python("-c", program, NUMBA_CACHE_DIR=cache))
+    yield {"Command": "First compilation", "Time": f"{seconds:.0f} s"}
+    for label, arguments in (("--help", ("--help",)), ("fit example …", EXAMPLE)):
+        seconds = typical_seconds(partial(simstudy, *arguments), repeats=5)
+        yield {"Command": f"`simstudy {label}`", "Time": f"{seconds:.2f} s"}
+
+
+def replicate(*settings: str) -> float:
+    """The seconds that `simstudy replicate` takes from an empty store."""
+    with TemporaryDirectory() as folder:
+        places = f"output_dir={folder}/store", f"tables_dir={folder}/tables"
+        return timed(lambda: simstudy("replicate", "download=false", *places, *settings))[0]
+
+
+def table2() -> Rows:
+    one, two = (replicate("exhibits=[table2]", f"n_jobs={workers}") for workers in (1, 2))
+    yield {"One worker": f"{one:.1f} s", "Two": f"{two:.1f} s", "Ratio": f"{one / two:.2f}"}
+
+
+def whole_paper() -> Rows:
+    data = "with" if os.environ.get("SIMSTUDY_DATA") else "with whatever is cached of"
+    minutes = replicate("n_jobs=2") / 60
+    yield {"Run": f"Every exhibit, {data} the third-party data", "Time": f"{minutes:.1f} min"}

@@ -1,0 +1,40 @@
+"""What the benchmarks share."""
+
+from collections.abc import Callable, Iterator
+from statistics import median
+from time import perf_counter
+from typing import TypeVar
+
+import numpy as np
+
+from simstudy.designs import Homophily
+from simstudy.network import Network
+
+Rows = Iterator[dict[str, object]]
+Result = TypeVar("Result")
+
+
+def timed(function: Callable[[], Result]) -> tuple[float, Result]:
+    start = perf_counter()
+    result = function()
+    return perf_counter() - start, result
+
+
+def typical_seconds(function: Callable[[], object], repeats: int = 9) -> float:
+    """The median of several runs, after one that warms the caches."""
+    function()
+    return median(timed(function)[0] for _ in range(repeats))
+
+
+def draw(family: str, regime: str, size: int, seed: int = 0) -> Network:
+    return Homophily(family, regime, size)(np.random.default_rng(seed)).network
+
+
+def five_covariates(size: int) -> Network:
+    """A dense probit network with three continuous covariates and two dummies."""
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(5, size, size))
+    x[3:] = x[3:] > 0.8
+    senders, receivers = rng.uniform(-1, 1, (2, size))
+    index = np.tensordot([0.5, -0.3, 0.2, 0.4, -0.4], x, 1) + senders[:, None] + receivers
+    return Network(index > rng.normal(size=index.shape), x)
