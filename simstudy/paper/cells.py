@@ -5,6 +5,7 @@ The overview is made from these files alone, so it also covers tables that an ea
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -47,8 +48,14 @@ class Cells:
             ) from error
         self.frame = frame
         self.comparison = compare(path.stem, frame)
-        self._ours = frame.set_index(KEYS).to_dict("index")
-        self._compared = self.comparison.set_index(KEYS).to_dict("index")
+
+    @cached_property
+    def _ours(self) -> dict:
+        return self.frame.set_index(KEYS).to_dict("index")
+
+    @cached_property
+    def _compared(self) -> dict:
+        return self.comparison.set_index(KEYS).to_dict("index")
 
     @property
     def skipped(self) -> bool:

@@ -4,9 +4,10 @@ Their authors state no licence, so the files are never shipped.
 """
 
 import os
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 import numpy as np
 import pandas as pd
@@ -74,7 +75,7 @@ class DataFolder:
 
     directory: str | Path | None = None
     download: bool = True
-    # A download that failed is not tried again for each exhibit that needs the file.
+    # By address, or by host if it never answered, so that no exhibit waits for it again.
     _failures: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -102,18 +103,29 @@ class DataFolder:
             )
         return target
 
+    def problems(self, files: Iterable[DataFile]) -> Iterator[str]:
+        """What to tell the user about each file that cannot be had."""
+        for file in files:
+            try:
+                self.fetch(file)
+            except DataUnavailable as error:
+                yield str(error)
+
     def _download(self, file: DataFile) -> str | None:
         if not self.download:
             return "is missing, and download=false"
-        if file.name not in self._failures:
+        host = urlsplit(file.url).netloc
+        if not {host, file.url} & self._failures.keys():
             try:
                 downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
                 pooch.retrieve(file.url, file.sha256, file.name, self.path, downloader=downloader)
             except OSError as error:  # the errors of requests are of this kind too
-                self._failures[file.name] = f"could not be downloaded ({type(error).__name__})"
+                answered = getattr(error, "response", None) is not None
+                reason = f"could not be downloaded ({type(error).__name__})"
+                self._failures[file.url if answered else host] = reason
             except ValueError:
-                self._failures[file.name] = "was downloaded with the wrong SHA-256, and discarded"
-        return self._failures.get(file.name)
+                self._failures[file.url] = "was downloaded with the wrong SHA-256, and discarded"
+        return self._failures.get(file.url) or self._failures.get(host)
 
 
 def trade_flows(data: DataFolder) -> Network:

@@ -3,7 +3,7 @@
 import pkgutil
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 
@@ -20,11 +20,12 @@ from simstudy.report.table import Table, to_text, write_table
 
 @dataclass(frozen=True)
 class Exhibit:
-    """`name` is also the stem of its files. Exhibits are built in order of `cost`."""
+    """`name` is the stem of its files, `cost` orders the building, and `needs` lists its data."""
 
     name: str
     title: str
     cost: float
+    needs: tuple[DataFile, ...] = field(default=(), kw_only=True)
 
     @property
     def label(self) -> str:
@@ -46,15 +47,12 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class TableExhibit(Exhibit):
-    """`compute` gives tidy cells, and `layout` arranges them. `needs` lists its data files."""
+    """`compute` gives tidy cells, and `layout` arranges them."""
 
     compute: Callable[[Workspace], pd.DataFrame]
     layout: Callable[[Cells], Table]
-    needs: tuple[DataFile, ...] = ()
 
     def build(self, workspace: Workspace, tables_dir: Path) -> str:
-        for file in self.needs:
-            workspace.data.fetch(file)
         path = cells_path(tables_dir, self.name)
         write_cells(self.compute(workspace).assign(seed=workspace.seed), path)
         cells = Cells(path)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from simstudy.errors import InputError, SimstudyWarning, check_choice
-from simstudy.paper.datasets import DataUnavailable
 from simstudy.paper.exhibit import Exhibit, all_exhibits
 from simstudy.paper.overview import write_comparison, write_overview
 from simstudy.paper.verdicts import tally
@@ -17,17 +16,18 @@ def replicate(workspace: Workspace, tables_dir: Path, names: object = None) -> I
     exhibits = all_exhibits()
     chosen = _choose(exhibits, names)
     write_comparison(exhibits, tables_dir)  # a folder that cannot be used fails before the work
-    explained = set()
+    explained: set[str] = set()
     try:
         for exhibit in chosen:
-            try:
-                yield exhibit.build(workspace, tables_dir)
-            except DataUnavailable as error:
+            problems = set(workspace.data.problems(exhibit.needs))
+            for problem in sorted(problems - explained):
+                warnings.warn(problem, SimstudyWarning, stacklevel=2)
+            explained |= problems
+            if problems:
                 exhibit.skip(tables_dir)
-                if str(error) not in explained:
-                    warnings.warn(str(error), SimstudyWarning, stacklevel=2)
-                explained.add(str(error))
                 yield f"{exhibit.label}: skipped, for want of data. Files already built are kept."
+            else:
+                yield exhibit.build(workspace, tables_dir)
             write_comparison(exhibits, tables_dir)
     finally:
         # Also after an error or Ctrl-C, so that the overview never contradicts the tables.

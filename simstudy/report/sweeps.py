@@ -22,7 +22,7 @@ def find_sweeps(
     cases: pd.DataFrame, summary: pd.DataFrame, swept: Sequence[str]
 ) -> Iterator[Sweep]:
     keys = ["design", *swept]
-    for parameter in swept:
+    for parameter in (name for name in swept if name != "swept_seed"):  # seeds have no order
         along = cases[cases[parameter].map(_is_number).astype(bool)]
         others = [name for name in swept if name != parameter]
         for group in _split(along, others):

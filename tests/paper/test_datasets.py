@@ -66,8 +66,13 @@ def test_a_server_that_refuses_or_never_answers(tmp_path, monkeypatch, listening
         silent.bind(("127.0.0.1", 0))
         if listening:
             silent.listen()
+        data, port = DataFolder(tmp_path), silent.getsockname()[1]
         with pytest.raises(DataUnavailable, match="could not be downloaded"):
-            DataFolder(tmp_path).fetch(data_file(silent.getsockname()[1], "good"))
+            data.fetch(data_file(port, "good"))
+        monkeypatch.setattr(
+            datasets.pooch, "retrieve", lambda *_, **__: pytest.fail("Tried again.")
+        )
+        assert len(list(data.problems([data_file(port, "other")]))) == 1
 
 
 def test_download_false_asks_no_server(server, tmp_path):

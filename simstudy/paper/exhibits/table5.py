@@ -41,6 +41,11 @@ def layout(cells: Cells) -> Table:
 
 EXHIBITS = [
     TableExhibit(
-        "table5", "Tests of transitivity", 70, compute, layout, (TRADE, FRIENDSHIPS, ATTORNEYS)
+        "table5",
+        "Tests of transitivity",
+        70,
+        compute,
+        layout,
+        needs=(TRADE, FRIENDSHIPS, ATTORNEYS),
     )
 ]
