@@ -71,7 +71,7 @@ def test_table_10_starts_from_table_2_and_the_other_simulations_fill_their_cells
 
 
 def test_without_the_data_the_rest_still_run():
-    with pytest.warns(SimstudyWarning, match=r"Log of Gravity\.dta.*nowhere") as caught:
+    with pytest.warns(SimstudyWarning, match=r"nowhere.(Log of Gravity\.dta|EL\w+\.dat)") as caught:
         comparison = replicate("[table1,table4,table5,table11]", "data_dir=nowhere")
     assert len(caught) == 3  # one for each file
     skipped = comparison["verdict"] == "skipped"
