@@ -1,6 +1,7 @@
 """The compiled solver, seen from Python: it shrinks and scales a network for the kernels."""
 
 from functools import partial
+from threading import local
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from simstudy.solver.kernels.transitivity import Triads, transitivity_sums
 from simstudy.solver.kernels.workspace import (
     Problem,
     Solutions,
+    Workspace,
     aligned_zeros,
     new_solutions,
     new_workspace,
@@ -41,7 +43,7 @@ class CompiledSolver:
     def __init__(self, network: Network, family: Family) -> None:
         self._network, self._family = network, family
         self._prepare()
-        self._full = new_workspace(self._problem)
+        self._full, self._threads = new_workspace(self._problem), local()
         solutions = new_solutions(self._problem, 1)
         whole = _WHOLE.senders, _WHOLE.receivers, _WHOLE.starts
         unknown = int(Status.NOT_CONVERGED)
@@ -59,12 +61,18 @@ class CompiledSolver:
             fit_subsamples(
                 *(problem, self._full, int(self.fit.status)),
                 *(some.senders, some.receivers, some.starts),
-                *(new_workspace(problem), solutions.part(part)),
+                *(self._workspace(), solutions.part(part)),
             )
 
         size = max(2, _PAIRS_PER_PART // max(1, problem.outcome.size))
         in_parts(solve, len(subsamples), size, n_jobs, progress)
         return self._collect(subsamples, solutions)
+
+    def _workspace(self) -> Workspace:
+        """This thread's. A fit sets all that it reads of it, so none depends on an earlier one."""
+        if not hasattr(self._threads, "workspace"):
+            self._threads.workspace = new_workspace(self._problem)
+        return self._threads.workspace
 
     def _transitivity_sums(
         self, subsamples: Subsamples, solutions: Solutions, part: slice
@@ -82,7 +90,7 @@ class CompiledSolver:
         transitivity_sums(
             *(problem, self._full, solutions.part(part)),
             *(some.senders, some.receivers, some.starts),
-            *(triads, new_workspace(problem), results),
+            *(triads, self._workspace(), results),
         )
         return results * [self._outcome_unit, self._outcome_unit**2]
 

@@ -97,6 +97,7 @@ class Fit:
             receivers[d] = np.where(below == 0, receivers[d] + shift, np.copysign(np.inf, below))
         return senders, receivers
 
+    @cached_property
     def objective(self) -> float:
         """The sum of the objective over the active pairs."""
         return float(np.sum(self.family.objective(self._outcomes, *self._arguments)))

@@ -1,6 +1,8 @@
 """Damped Newton's method in NumPy, for any family. It is also the check on the compiled solver."""
 
 from dataclasses import replace
+from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -34,7 +36,7 @@ class GeneralSolver:
                 "Use a part of the network, or a family with fewer parameters."
             )
         self._tolerance = tolerance
-        self.fit, _ = self._maximize(_rough_start(blank_fit(network, family)))
+        self.fit, self._hessian = self._maximize(_rough_start(blank_fit(network, family)))
 
     def refit(
         self, subsamples: Subsamples, n_jobs: int = 1, progress: Progress | None = None
@@ -45,7 +47,9 @@ class GeneralSolver:
 
         def solve(part: slice) -> None:
             m = part.start
-            fit, hessians[m] = self._refit(full.network.without(*subsamples.dropped(m)))
+            fit, hessian = self._refit(full.network.without(*subsamples.dropped(m)))
+            if hessian is not None:
+                hessians[m] = hessian.concentrated
             fits[m] = replace(fit, network=full.network)  # keep O(N) numbers of each, not O(N²)
 
         def member(m: int) -> Fit:
@@ -55,49 +59,58 @@ class GeneralSolver:
         status = np.array([fit.status for fit in fits])
         return Fits(subsamples, status, np.array([f.parameters for f in fits]), hessians, member)
 
-    def _refit(self, network: Network) -> tuple[Fit, Floats]:
+    @cached_property
+    def _score(self) -> Floats:
+        return self.fit.score()
+
+    @np.errstate(all="ignore")
+    def _refit(self, network: Network) -> tuple[Fit, Hessian | None]:
         blank, full = blank_fit(network, self.fit.family), self.fit
         if full.status == Status.CONVERGED:
-            near = Step(full.parameters, full.sender_effects, full.receiver_effects)
-            fit, hessian = self._maximize(moved(blank, near))
+            near = moved(blank, Step(full.parameters, full.sender_effects, full.receiver_effects))
+            if self._hessian is not None and np.array_equal(blank.finite, full.finite):
+                # The first step can use the full sample's scores and factorisation.
+                stepped = moved(near, self._hessian.solve(self._score * blank.active))
+                near = max(near, stepped, key=attrgetter("objective"))
+            fit, hessian = self._maximize(near)
             if fit.status == Status.CONVERGED:
                 return fit, hessian
         return self._maximize(_rough_start(blank))
 
     @np.errstate(all="ignore")  # trial steps may leave the parameter space, and are then halved
-    def _maximize(self, fit: Fit) -> tuple[Fit, Floats]:
-        """The fit, and its concentrated Hessian."""
-        concentrated = np.zeros((len(fit.parameters),) * 2)
+    def _maximize(self, fit: Fit) -> tuple[Fit, Hessian | None]:
+        """The fit, and the Hessian of its last step."""
+        hessian = None
         if not fit.active.any():
             status = Status.SEPARATED if len(fit.parameters) else Status.CONVERGED
-            return replace(fit, status=status), concentrated
+            return replace(fit, status=status), hessian
         spreads = fit.network.covariates[:, fit.active].std(axis=1)
         free: Mask | None = None
-        objective, gain, separated = fit.objective(), np.inf, None
+        objective, gain, separated = fit.objective, np.inf, None
         for _ in range(_MOST_STEPS):
             score, curvature = fit.score(), fit.curvature()
             found = _ascending_hessian(fit, curvature, free)
             if found is None or not np.isfinite(objective):
                 break
             hessian, free, damping = found
-            concentrated, step = hessian.concentrated, hessian.solve(score, free=free)
+            step = hessian.solve(score, free=free)
             common, overall = _lengths(fit, step, hessian.moves(step), score, curvature, spreads)
             slack = STALLED_DEVIANCE * (abs(objective) + 0.05)
             if gain < slack and (common > 1e-3 or not free.all()):
                 if separated is None:
                     separated = not free.all() or is_separated(fit)
                 if separated:
-                    return replace(fit, status=Status.SEPARATED), concentrated
+                    return replace(fit, status=Status.SEPARATED), hessian
             if max(common, overall) < self._tolerance and free.all() and damping <= _DAMPING[1]:
-                return replace(moved(fit, step), status=Status.CONVERGED), concentrated
+                return replace(moved(fit, step), status=Status.CONVERGED), hessian
             for halvings in range(50):
                 trial = moved(fit, step, 0.5**halvings)
-                if (reached := trial.objective()) > objective - slack:
+                if (reached := trial.objective) > objective - slack:
                     break
             else:
                 break
             fit, objective, gain = trial, reached, reached - objective
-        return fit, concentrated
+        return fit, hessian
 
 
 def moved(fit: Fit, step: Step, length: float = 1.0) -> Fit:

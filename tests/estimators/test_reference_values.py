@@ -96,4 +96,4 @@ def test_trade_zero_inflated(trade):
     fit = Sample(network, "zero_inflated_negative_binomial").fit
     zero, volume = [0.729, -0.329, -0.307, 0.658, -1.159], [-1.247, 0.403, 0.404, 0.429, 1.047]
     assert fit.parameters == pytest.approx([*zero, *volume, 0.492], abs=1e-3)
-    assert fit.objective() == pytest.approx(-75_042.10, abs=0.01)
+    assert fit.objective == pytest.approx(-75_042.10, abs=0.01)

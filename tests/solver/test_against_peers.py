@@ -105,7 +105,7 @@ def test_against_a_generic_optimiser(name, size, level):
     peer = minimize(loss, np.append(start, 0.0), method="BFGS", options={"gtol": 1e-5})
     expected = [*peer.x[:-1].reshape(count, width)[:, :2].ravel(), np.exp(peer.x[-1])]
     assert mle(sample).estimate == pytest.approx(expected, rel=2e-4)
-    assert sample.fit.objective() >= -peer.fun - 1e-8
+    assert sample.fit.objective >= -peer.fun - 1e-8
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1e12])

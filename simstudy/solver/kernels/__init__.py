@@ -4,6 +4,7 @@ Read from the top down:
 
     subsamples   the entry points: the loop over subsamples
     transitivity the entry point for that test's leave-out statistics
+    guess        a subsample's start, from the full sample's fit
     newton       one fit: when to step, halve and stop
     direction    a Newton step, with the effects concentrated out
     finish       the corrections that save a fit's last step

@@ -3,25 +3,29 @@
 from simstudy.arrays import Floats
 from simstudy.solver.kernels.jit import routine, step
 from simstudy.solver.kernels.lanes import WIDTH, Lanes, load, spread, store, total, where
-from simstudy.solver.kernels.rows import clear, weighted_dot
-from simstudy.solver.kernels.special import larger, terms
+from simstudy.solver.kernels.rows import add_at, add_multiple, clear, weighted_dot
+from simstudy.solver.kernels.special import Terms, larger, terms
 from simstudy.solver.kernels.workspace import Point, Problem, Sums, Workspace
 
 # Smaller curvatures would multiply to subnormal numbers, on which processors crawl.
-LEAST_CURVATURE = 1e-100
+_LEAST_CURVATURE = 1e-100
 
 
 @step
 def evaluate_with_objective(problem: Problem, work: Workspace) -> float:
     """Fill `work.sums` at `work.point`, and return the objective."""
-    outcome, sums = work.outcome, work.sums
-    objective = spread(0.0)
+    sums, objective = work.sums, spread(0.0)
     clear_sums(sums)
-    for i in range(len(outcome)):
-        fill_index(problem, work.point, i, sums.score[i])
-        for j in range(0, outcome.shape[1], WIDTH):
-            objective += _evaluate_pairs(problem.family, outcome, sums, i, j)
-        add_row(problem, i, sums.score[i], sums)
+    for i in range(len(work.outcome)):
+        score, curvature = sums.score[i], sums.curvature[i]
+        fill_index(problem, work.point, i, score)
+        for j in range(0, len(score), WIDTH):
+            pair = pair_terms(problem.family, load(work.outcome[i], j), load(score, j))
+            store(score, j, pair.score)
+            store(curvature, j, pair.curvature)
+            store(sums.curvature_slope[i], j, pair.curvature_slope)
+            objective += pair.objective
+        add_row(problem, i, score, sums)
     return total(objective)
 
 
@@ -37,21 +41,21 @@ def fill_index(problem: Problem, point: Point, i: int, index: Floats) -> None:
     for j in range(0, len(index), WIDTH):
         store(index, j, point.sender_effects[i] + load(point.receiver_effects, j))
     for k in range(len(point.coefficients)):
-        coefficient, covariate = point.coefficients[k], problem.covariates[k, i]
-        for j in range(0, len(index), WIDTH):
-            store(index, j, load(index, j) + coefficient * load(covariate, j))
+        add_multiple(index, point.coefficients[k], problem.covariates[k, i])
 
 
 @step
-def _evaluate_pairs(family: int, outcome: Floats, sums: Sums, i: int, j: int) -> Lanes:
-    """Replace eight indices in `sums.score` by their scores, and return their objectives."""
-    y = load(outcome[i], j)
-    present = y == y
-    pair = terms(family, y, load(sums.score[i], j))
-    store(sums.score[i], j, where(present, pair.score, 0.0))
-    store(sums.curvature[i], j, where(present, larger(pair.curvature, LEAST_CURVATURE), 0.0))
-    store(sums.curvature_slope[i], j, where(present, pair.curvature_slope, 0.0))
-    return where(present, pair.objective, 0.0)
+def pair_terms(family: int, outcome: Lanes, index: Lanes) -> Terms:
+    """The family's terms, or zeros where the outcome is NaN because there is no pair."""
+    pair, present = terms(family, outcome, index), outcome == outcome
+    return Terms(
+        where(present, pair.objective, 0.0),
+        where(present, pair.score, 0.0),
+        where(present, larger(pair.curvature, _LEAST_CURVATURE), 0.0),
+        where(present, pair.curvature_slope, 0.0),
+        where(present, pair.residual, 0.0),
+        where(present, pair.slope, 0.0),
+    )
 
 
 @step
@@ -68,15 +72,17 @@ def add_row(problem: Problem, i: int, score: Floats, sums: Sums) -> None:
     """Add sender i's scores and curvatures to the gradient and the Hessian."""
     covariates, curvature = problem.covariates, sums.curvature[i]
     last = len(covariates)
-    sums.sender_curvature[i] = _add_to_receivers(sums.receiver_curvature, curvature)
-    sums.by_sender[last, i] = _add_to_receivers(sums.by_receiver[last], score)
+    curvatures, scores = spread(0.0), spread(0.0)
+    for j in range(0, len(score), WIDTH):
+        curvatures += add_at(sums.receiver_curvature, j, load(curvature, j))
+        scores += add_at(sums.by_receiver[last], j, load(score, j))
+    sums.sender_curvature[i], sums.by_sender[last, i] = total(curvatures), total(scores)
     for k in range(last):
-        covariate, by_receiver = covariates[k, i], sums.by_receiver[k]
+        covariate = covariates[k, i]
         row_sum, squares, scores = spread(0.0), spread(0.0), spread(0.0)
         for j in range(0, len(score), WIDTH):
             x = load(covariate, j)
-            weighted = load(curvature, j) * x
-            store(by_receiver, j, load(by_receiver, j) + weighted)
+            weighted = add_at(sums.by_receiver[k], j, load(curvature, j) * x)
             row_sum += weighted
             squares += weighted * x
             scores += load(score, j) * x
@@ -85,14 +91,3 @@ def add_row(problem: Problem, i: int, score: Floats, sums: Sums) -> None:
         sums.by_covariate[last, k] += total(scores)
         for other in range(k):
             sums.by_covariate[k, other] += weighted_dot(curvature, covariate, covariates[other, i])
-
-
-@step
-def _add_to_receivers(by_receiver: Floats, row: Floats) -> float:
-    """Add a row to the receivers' sums, and return the sender's."""
-    row_sum = spread(0.0)
-    for j in range(0, len(row), WIDTH):
-        values = load(row, j)
-        store(by_receiver, j, load(by_receiver, j) + values)
-        row_sum += values
-    return total(row_sum)

@@ -20,7 +20,7 @@ from simstudy.solver.kernels.workspace import Point, Problem, Projection, Sums, 
 
 # A step shorter than this, as a root mean square in the index, can be a fit's last.
 LAST_STEP = 2.5e-4
-_HESSIAN_ERROR, _LAST_HESSIAN_ERROR = 1e-6, 1e-10  # relative, in W
+_HESSIAN_ERROR, _LAST_HESSIAN_ERROR = 1e-4, 1e-9  # relative, in W
 _LEAST_STEP_ERROR = 1e-18  # a mean square, in the index
 
 
@@ -51,7 +51,7 @@ def newton_direction(
             if k == last:
                 # Newton's own error is about the step's square, so a finer solve is wasted.
                 square = _rough_mean_square(sums, projection, weight)
-                tolerance = weight * max(square * min(forcing, 0.1 * square), _LEAST_STEP_ERROR)
+                tolerance = weight * max(square * min(forcing, 0.5 * square), _LEAST_STEP_ERROR)
                 if square < LAST_STEP**2:
                     hessian_error = _LAST_HESSIAN_ERROR
             else:

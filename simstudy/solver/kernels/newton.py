@@ -39,7 +39,7 @@ def refine(problem: Problem, work: Workspace) -> int:
         moved = _largest(work.move.coefficients)
         if iteration % 4 == 3 and moved > 0.03 and move_separates(problem, work):
             return SEPARATED
-        longest = _longest_move(problem, work)
+        longest = longest_move(problem, work)
         take(work.point, min(1.0, _LONGEST_WARM_STEP / longest), work.move)
         tolerance = LAST_STEP if longest < _LONGEST_LAST_STEP else TOLERANCE
         if mean_square < tolerance**2 and moved < tolerance:
@@ -86,7 +86,7 @@ def solve_from_zero(problem: Problem, work: Workspace, separated: bool) -> int:
         if all_free and not separated and mean_square < TOLERANCE**2 and moved < TOLERANCE:
             # An agent with next to no curvature does not count in the mean square. Let it finish.
             polished += 1
-            if polished > _POLISHING_STEPS or _longest_move(problem, work) < 0.01 * TOLERANCE:
+            if polished > _POLISHING_STEPS or longest_move(problem, work) < 0.01 * TOLERANCE:
                 return CONVERGED
     return SEPARATED if separated else NOT_CONVERGED
 
@@ -114,7 +114,7 @@ def _largest(values: Floats) -> float:
 
 
 @step
-def _longest_move(problem: Problem, work: Workspace) -> float:
+def longest_move(problem: Problem, work: Workspace) -> float:
     """A bound on how far the move takes any pair's index."""
     longest = _largest(work.move.sender_effects) + _largest(work.move.receiver_effects)
     for k in range(len(problem.reach)):

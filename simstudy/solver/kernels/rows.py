@@ -2,7 +2,7 @@
 
 from simstudy.arrays import Floats
 from simstudy.solver.kernels.jit import step
-from simstudy.solver.kernels.lanes import WIDTH, load, spread, store, total
+from simstudy.solver.kernels.lanes import WIDTH, Lanes, load, spread, store, total
 
 
 @step
@@ -19,6 +19,13 @@ def add_multiple(target: Floats, factor: float, source: Floats) -> None:
     """target += factor × source, on padded rows."""
     for j in range(0, len(target), WIDTH):
         store(target, j, load(target, j) + factor * load(source, j))
+
+
+@step
+def add_at(target: Floats, j: int, values: Lanes) -> Lanes:
+    """target[j : j + WIDTH] += values, which are handed back for a running sum."""
+    store(target, j, load(target, j) + values)
+    return values
 
 
 @step

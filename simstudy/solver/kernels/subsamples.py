@@ -3,8 +3,8 @@
 import numpy as np
 
 from simstudy.arrays import Integers
-from simstudy.solver.kernels.direction import offset_effects, solve_concentrated
 from simstudy.solver.kernels.existence import drop_between_levels, find_levels, remove_arcs
+from simstudy.solver.kernels.guess import guess
 from simstudy.solver.kernels.jit import entry_point, step
 from simstudy.solver.kernels.newton import (
     CONVERGED,
@@ -12,9 +12,8 @@ from simstudy.solver.kernels.newton import (
     SEPARATED,
     refine,
     solve_from_zero,
-    take,
 )
-from simstudy.solver.kernels.rows import clear, copy_row
+from simstudy.solver.kernels.rows import copy_row
 from simstudy.solver.kernels.workspace import Components, Problem, Solutions, Workspace
 
 
@@ -44,7 +43,7 @@ def fit_subsamples(
         _select(problem, lacks[0], lacks[1], work)
         status = full_status  # no subsample of a separated sample has a unique finite maximum
         if status == CONVERGED:
-            _first_guess(problem, full, lacks[0], lacks[1], work)
+            guess(problem, full, lacks[0], lacks[1], work)
             status = refine(problem, work)
         if status != CONVERGED:
             status = solve_from_zero(problem, work, status == SEPARATED)
@@ -66,45 +65,6 @@ def _select(problem: Problem, senders: Integers, receivers: Integers, work: Work
             remove_arcs(components.arcs, i, j)
     if find_levels(components):
         drop_between_levels(work.outcome, components.sender_levels, components.receiver_levels)
-
-
-@step
-def _first_guess(
-    problem: Problem, full: Workspace, senders: Integers, receivers: Integers, work: Workspace
-) -> None:
-    """Answer the loss of some pairs' scores with the full sample's curvatures, in O(pairs lost).
-
-    This is a Newton step that overlooks how one agent's effect bears on another's. It is about as
-    close as a true one, and needs no pass over the network.
-    """
-    point, move, projection = work.point, work.move, full.projection
-    point.coefficients[:] = point.sender_effects[:] = point.receiver_effects[:] = 0.0
-    move.coefficients[:] = move.sender_effects[:] = 0.0
-    clear(move.receiver_effects)
-    for pair in range(len(senders)):
-        i, j = problem.sender_row[senders[pair]], problem.receiver_column[receivers[pair]]
-        if i < 0 or j < 0:
-            continue
-        score, curvature = full.sums.score[i, j], full.sums.curvature[i, j]
-        move.sender_effects[i] -= _response(score, curvature, full.sums.sender_curvature[i])
-        move.receiver_effects[j] -= _response(score, curvature, full.sums.receiver_curvature[j])
-        for k in range(len(move.coefficients)):
-            absorbed = projection.senders[k, i] + projection.receivers[k, j]
-            move.coefficients[k] -= score * (problem.covariates[k, i, j] - absorbed)
-    solve_concentrated(full.factor, move.coefficients)
-    offset_effects(move, projection)
-    take(point, 1.0, full.point)
-    take(point, 1.0, move)
-    for k in range(len(move.coefficients)):
-        copy_row(work.projection.receivers[k], projection.receivers[k])
-        work.concentrated[k, k], work.aliased[k] = full.concentrated[k, k], 0.0
-
-
-@step
-def _response(score: float, curvature: float, agent_curvature: float) -> float:
-    """One pair's pull on one effect, bounded where the agent has little else to go on."""
-    rest = max(agent_curvature - curvature, abs(score))
-    return score / rest if rest > 0.0 else 0.0
 
 
 @step

@@ -7,14 +7,13 @@ test and family, and is the check on this.
 from typing import NamedTuple
 
 from simstudy.arrays import Floats, Integers
-from simstudy.solver.kernels.cells import LEAST_CURVATURE, add_row, clear_sums, fill_index
+from simstudy.solver.kernels.cells import add_row, clear_sums, fill_index, pair_terms
 from simstudy.solver.kernels.direction import newton_direction
 from simstudy.solver.kernels.existence import drop_between_levels
 from simstudy.solver.kernels.jit import entry_point, step
-from simstudy.solver.kernels.lanes import WIDTH, load, store, where
+from simstudy.solver.kernels.lanes import WIDTH, load, store
 from simstudy.solver.kernels.newton import CONVERGED, prefers_elimination
 from simstudy.solver.kernels.rows import copy_row, dot
-from simstudy.solver.kernels.special import larger, terms
 from simstudy.solver.kernels.workspace import Point, Problem, Solutions, Workspace
 
 
@@ -62,9 +61,10 @@ def transitivity_sums(
             add_row(problem, i, triads.gradient[i], sums)
         for k in range(len(work.factor)):
             copy_row(work.projection.receivers[k], full.projection.receivers[k])
+            work.aliased[k] = 0.0
             work.concentrated[k, k] = solutions.concentrated_hessian[m, k, k]
         eliminate = prefers_elimination(problem) or solutions.status[m] != CONVERGED
-        newton_direction(problem, work, eliminate, 1e-9, 1e-14)
+        newton_direction(problem, work, eliminate, 1e-8, 1e-14)
         results[m, 1] = _squared_influence(problem, work, triads.gradient)
 
 
@@ -82,13 +82,11 @@ def _evaluate(
         score, curvature = work.sums.score[i], work.sums.curvature[i]
         fill_index(problem, point, i, score)
         for j in range(0, len(score), WIDTH):
-            y = load(work.outcome[i], j)
-            present = y == y
-            pair = terms(problem.family, y, load(score, j))
-            store(score, j, where(present, pair.score, 0.0))
-            store(curvature, j, where(present, larger(pair.curvature, LEAST_CURVATURE), 0.0))
-            store(triads.residual[i], j, where(present, pair.residual, 0.0))
-            store(triads.gradient[i], j, where(present, pair.slope * load(triads.paths[i], j), 0.0))
+            pair = pair_terms(problem.family, load(work.outcome[i], j), load(score, j))
+            store(score, j, pair.score)
+            store(curvature, j, pair.curvature)
+            store(triads.residual[i], j, pair.residual)
+            store(triads.gradient[i], j, pair.slope * load(triads.paths[i], j))
 
 
 @step
