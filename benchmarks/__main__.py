@@ -17,6 +17,7 @@ SECTIONS = {
     "mle": peers.single_fit,
     "passes": kernel.passes,
     "scaling": scaling.growth,
+    "largest": scaling.largest,
     "startup": commands.startup,
     "table2": commands.table2,
     "paper": commands.whole_paper,

@@ -37,8 +37,15 @@ def replicate(*settings: str) -> float:
 
 
 def table2() -> Rows:
-    one, two = (replicate("exhibits=[table2]", f"n_jobs={workers}") for workers in (1, 2))
-    yield {"One worker": f"{one:.1f} s", "Two": f"{two:.1f} s", "Ratio": f"{one / two:.2f}"}
+    """Runs alternate, and the best of each counts, because a shared machine's speed drifts."""
+    runs = [[replicate("exhibits=[table2]", f"n_jobs={n}") for n in (1, 2)] for _ in range(3)]
+    one, two = map(min, zip(*runs, strict=True))
+    yield {
+        "One worker": f"{one:.1f} s",
+        "Two": f"{two:.1f} s",
+        "Ratio": f"{one / two:.2f}",
+        "Ratio in each pair of runs": ", ".join(f"{a / b:.2f}" for a, b in runs),
+    }
 
 
 def whole_paper() -> Rows:

@@ -9,7 +9,15 @@ import pyfixest
 import statsmodels.api as sm
 
 import simstudy
-from benchmarks.timing import Rows, draw, five_covariates, timed, typical_seconds
+from benchmarks.timing import (
+    Rows,
+    draw,
+    five_covariates,
+    formula_of,
+    frame_of,
+    timed,
+    typical_seconds,
+)
 from simstudy.estimators import ESTIMATORS, Sample
 from simstudy.network import Network
 from simstudy.solver import Fit, Status
@@ -30,16 +38,6 @@ GLMS = {
     "poisson": sm.families.Poisson(),
 }
 STATSMODELS_FITS = 3  # of each jackknife; their mean time stands for the rest
-
-
-def frame_of(network: Network, pairs: np.ndarray) -> pd.DataFrame:
-    senders, receivers = np.nonzero(pairs)
-    covariates = dict(zip(network.terms, network.covariates[:, pairs], strict=True))
-    return pd.DataFrame({"y": network.outcome[pairs], "i": senders, "j": receivers, **covariates})
-
-
-def formula_of(frame: pd.DataFrame) -> str:
-    return f"y ~ {' + '.join(frame.columns[3:])} | i + j"
 
 
 def in_pyfixest(frame: pd.DataFrame, family: str) -> np.ndarray:
@@ -106,8 +104,7 @@ def jackknives() -> Rows:
 
 def single_fit() -> Rows:
     warnings.simplefilter("ignore")
-    network = five_covariates(136)
-    frame = frame_of(network, network.observed)
+    frame = frame_of(five_covariates(136))
     for family in ("probit", "logit", "poisson", "gaussian"):
         ours = partial(simstudy.fit, formula_of(frame), frame, family=family, method="mle")
         peer = partial(in_pyfixest, frame, family)

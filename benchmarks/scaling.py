@@ -3,9 +3,11 @@
 import resource
 import subprocess
 import sys
+import tracemalloc
+from collections.abc import Callable
 from math import log
 
-from benchmarks.timing import Rows, five_covariates, timed
+from benchmarks.timing import Rows, five_covariates, formula_of, frame_of, timed
 
 SIZES = (100, 200, 500, 1000)
 
@@ -16,36 +18,58 @@ def peak_megabytes() -> float:
 
 
 def measure(size: int) -> None:
-    """Print the seconds for a weighted jackknife on two cores, and the memory before and after."""
+    """Print a weighted jackknife's seconds on two cores, and its arrays' and process's peaks."""
     from simstudy.estimators import ESTIMATORS, Sample
 
     def jackknife(network):
-        return ESTIMATORS["weighted_jackknife"](Sample(network, "probit", n_jobs=2), vcov="dyadic")
+        sample = Sample(network, "probit", n_jobs=2)
+        return ESTIMATORS["weighted_jackknife"](sample, vcov="dyadic")
 
     jackknife(five_covariates(30))
-    before, network = peak_megabytes(), five_covariates(size)
-    print(timed(lambda: jackknife(network))[0], before, peak_megabytes())
+    network = five_covariates(size)
+    seconds = min(timed(lambda: jackknife(network))[0] for _ in range(3 if size <= 500 else 1))
+    tracemalloc.start()  # it slows Python down, so it gets a run of its own
+    jackknife(network)
+    print(seconds, tracemalloc.get_traced_memory()[1] / 1e6, peak_megabytes())
+
+
+def through_fit(size: int) -> None:
+    """The same from a data frame, as a user would."""
+    import simstudy
+
+    frame = frame_of(five_covariates(size))
+    seconds, _ = timed(lambda: simstudy.fit(formula_of(frame), frame, n_jobs=2))
+    print(seconds, peak_megabytes())
+
+
+def in_new_process(function: Callable[[int], None], size: int) -> list[float]:
+    command = [sys.executable, "-m", __name__, function.__name__, str(size)]
+    return [float(figure) for figure in subprocess.check_output(command, text=True).split()]
 
 
 def growth() -> Rows:
     previous = None
     for size in SIZES:
-        output = subprocess.check_output([sys.executable, "-m", __name__, str(size)], text=True)
-        seconds, before, peak = map(float, output.split())
-        now = (size, seconds, peak - before)
+        seconds, arrays, process = in_new_process(measure, size)
         powers = ["", ""]
         if previous:
-            powers = [f"{log(now[k] / previous[k], size / previous[0]):.1f}" for k in (1, 2)]
-        previous = now
+            ratios = seconds / previous[1], arrays / previous[2]
+            powers = [f"{log(ratio, size / previous[0]):.1f}" for ratio in ratios]
+        previous = size, seconds, arrays
         yield {
             "N": f"{size:,}",
             "Time": f"{seconds:.2f} s",
-            "Its power of N": powers[0],
-            "Peak memory": f"{peak:.0f} MB",
-            "Above start-up": f"{peak - before:.0f} MB",
-            "Its power": powers[1],
+            "As a power of N": powers[0],
+            "Arrays": f"{arrays:.0f} MB",
+            "As a power": powers[1],
+            "Whole process": f"{process:.0f} MB",
         }
 
 
+def largest() -> Rows:
+    seconds, process = in_new_process(through_fit, SIZES[-1])
+    yield {"N": f"{SIZES[-1]:,}", "Time": f"{seconds:.0f} s", "Whole process": f"{process:.0f} MB"}
+
+
 if __name__ == "__main__":
-    measure(int(sys.argv[1]))
+    globals()[sys.argv[1]](int(sys.argv[2]))

@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
 from simstudy.designs import Homophily
 from simstudy.network import Network
@@ -38,3 +39,14 @@ def five_covariates(size: int) -> Network:
     senders, receivers = rng.uniform(-1, 1, (2, size))
     index = np.tensordot([0.5, -0.3, 0.2, 0.4, -0.4], x, 1) + senders[:, None] + receivers
     return Network(index > rng.normal(size=index.shape), x)
+
+
+def frame_of(network: Network, pairs: np.ndarray | None = None) -> pd.DataFrame:
+    pairs = network.observed if pairs is None else pairs
+    senders, receivers = np.nonzero(pairs)
+    covariates = dict(zip(network.terms, network.covariates[:, pairs], strict=True))
+    return pd.DataFrame({"y": network.outcome[pairs], "i": senders, "j": receivers, **covariates})
+
+
+def formula_of(frame: pd.DataFrame) -> str:
+    return f"y ~ {' + '.join(frame.columns[3:])} | i + j"

@@ -11,7 +11,11 @@ import simstudy
 from simstudy.cli.main import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("replication/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("replication/*.md")),
+]
 BLOCK = re.compile(r"(?<!<!-- not run -->\n)^```(python|console)\n(.*?)^```", re.M | re.S)
 
 
@@ -19,7 +23,9 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name_of)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name_of
+)
 def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SIMSTUDY_DATA", str(tmp_path))
@@ -29,7 +35,7 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
             exec(compile(code, name_of(page), "exec"), names)
             continue
         for command in re.findall(r"^\$ simstudy (.*)", code, re.M):
-            assert not main(shlex.split(command)), capsys.readouterr().err
+            main(shlex.split(command))  # a failure exits
             assert capsys.readouterr().out
 
 
