@@ -16,7 +16,7 @@ from simstudy.study import numerics
 from simstudy.study.fingerprints import user_modules
 from simstudy.study.replication import Experiment
 from simstudy.study.schedule import Schedule
-from simstudy.study.tether import follow_parent, ignore_interrupts
+from simstudy.study.tether import follow_parent, ignore_interrupts, interrupts_held
 from simstudy.study.worker import Chunk, compute, compute_packed
 
 Experiments = Mapping[str, Experiment]
@@ -59,15 +59,20 @@ def _on_joblib(schedule: Schedule, experiments: Experiments, workers: int) -> Ch
         initargs=(os.getpid(),),
     )
     task = joblib.delayed(compute_packed)
-    chunks = parallel(task(packed[span.key], span, numerics.NUMERICS) for span in spans)
     try:
-        for chunk in chunks:  # noqa: UP028 (`yield from` would close it outside the filter below)
-            yield chunk
+        with ExitStack() as stack:
+            with interrupts_held():
+                chunks = parallel(task(packed[s.key], s, numerics.NUMERICS) for s in spans)
+                stack.callback(_cancel, chunks)
+            for chunk in chunks:  # noqa: UP028 (`yield from` would close it before _cancel does)
+                yield chunk
     except BrokenExecutor as error:
         raise SimstudyError(_WORKER_DIED) from error
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # joblib warns of the tasks it cancels
-            chunks.close()
+
+
+def _cancel(chunks: Chunks) -> None:
+    with warnings.catch_warnings(action="ignore"):  # joblib warns of the tasks it cancels
+        chunks.close()
 
 
 def _on_dask(
@@ -82,7 +87,8 @@ def _on_dask(
 
     packed = {key: _pack(experiments[key]) for key in schedule.keys}
     with ExitStack() as stack:
-        cluster = address or stack.enter_context(_local_cluster(workers))
+        with interrupts_held():
+            cluster = address or stack.enter_context(_local_cluster(workers))
         try:
             client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         except (OSError, ValueError, TypeError) as error:

@@ -1,9 +1,33 @@
-"""The first thing a local worker runs. It imports nothing slow, so that it takes hold at once."""
+"""Tying local workers to their parent. Nothing slow is imported, so that it takes hold at once."""
 
 import os
 import signal
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
+
+
+@contextmanager
+def interrupts_held() -> Iterator[None]:
+    """Put Ctrl-C off until the block ends. Processes started inside it never receive one."""
+    if os.name != "posix" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it inside the block would lift the mask
+    pressed = []
+    try:
+        with ExitStack() as stack:
+            # Children inherit the mask. The handler is for a signal that another thread receives.
+            handler = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+            stack.callback(signal.signal, signal.SIGINT, handler or signal.SIG_DFL)
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+            yield
+    finally:
+        if pressed:
+            signal.raise_signal(signal.SIGINT)
 
 
 def ignore_interrupts() -> None:

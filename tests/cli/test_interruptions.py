@@ -143,6 +143,23 @@ def test_a_broken_run_resumes(
     assert not list(tmp_path.rglob("*.partial"))
 
 
+@pytest.mark.parametrize(("backend", "mark"), [("joblib", "popen_loky"), ("dask", "spawn_main")])
+def test_ctrl_c_while_workers_start_prints_one_line(arguments, start, backend, mark):
+    if backend == "dask":
+        pytest.importorskip("distributed")
+    run = start("-m", "simstudy", *arguments, "output_dir=out", f"backend={backend}")
+
+    def a_worker_has_started():
+        with suppress(psutil.Error):
+            children = psutil.Process(run.pid).children()
+            return any(mark in " ".join(child.cmdline()) for child in children)
+
+    wait_for(a_worker_has_started)
+    os.killpg(run.pid, signal.SIGINT)
+    assert run.communicate(timeout=180)[1] == "Interrupted. The same command resumes it.\n"
+    assert run.returncode == 130
+
+
 def test_dask_survives_a_killed_worker_and_needs_no_plugin_file(
     arguments, unbroken, start, tmp_path
 ):
