@@ -1,5 +1,6 @@
 """Averages as plug-in and jackknife estimates, with the standard errors of Theorems 2 and 3."""
 
+import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from simstudy.arrays import Floats
 from simstudy.averages.average import Average
 from simstudy.averages.pairs import Mean, PairAverage, default_effects
 from simstudy.averages.triads import Clustering, Triangles
-from simstudy.errors import EstimationError, InputError, check_choice
+from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_choice
 from simstudy.estimators import VCOVS, Estimate, Sample
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import status_of
@@ -69,6 +70,13 @@ def estimate_averages(
             "it is defined where a fitted mean is exactly at its limit."
         )
     covariance = _covariance(sample, fit, chosen, vcov, target)
+    if np.isnan(covariance).any():
+        warnings.warn(
+            "An average has no standard error: its function is not smooth in the fitted means, or "
+            "is not linear in each outcome.",
+            SimstudyWarning,
+            stacklevel=2,
+        )
     return Estimate(
         tuple(average.name for average in chosen),
         values,
@@ -108,7 +116,7 @@ def _each(sample: Sample, averages: Sequence[Average], fits: Fits) -> Floats:
     return values
 
 
-@np.errstate(invalid="ignore", over="ignore")
+@np.errstate(all="ignore")
 def _covariance(
     sample: Sample, fit: Fit, averages: Sequence[Average], vcov: str, target: str
 ) -> Floats:

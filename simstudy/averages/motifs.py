@@ -1,6 +1,5 @@
 """A user's own function of a pattern of links among two, three or four agents."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -10,7 +9,7 @@ import numpy as np
 
 from simstudy.arrays import Floats, Mask
 from simstudy.averages.average import Arguments, Linearization, chain_rule
-from simstudy.errors import InputError, SimstudyWarning
+from simstudy.errors import InputError
 from simstudy.network import MAX_AGENTS
 from simstudy.solver import Fit
 
@@ -92,22 +91,28 @@ class Motif:
         size, means, y = fit.network.size, fit.mean(), fit.network.links
         gradient, outcomes = np.zeros((2, size, size))
         agents, count, binary = np.zeros(size), 0, bool(np.isin(y, (0, 1)).all())
-        step = 1e-5 * np.abs(means[fit.network.pairs]).mean()
+        signed = bool((means[fit.network.pairs] < 0).any())
+        typical = np.abs(means[fit.network.pairs]).mean()
         for block in self._blocks(fit):
             count += int(block.counted.sum())
             for role in range(self.roles):
                 self._add(agents, (role,), block, block.values)
             for number, (link, roles) in enumerate(zip(block.links, self.links, strict=True)):
+                # A step must not take a mean past 0, or a probability past 1.
+                room = np.minimum(link.mean, np.abs(1 - link.mean)) if binary else link.mean
+                step = 1e-5 * (typical if signed else room)
                 above = self._with(block, number, mean=link.mean + step)
                 below = self._with(block, number, mean=link.mean - step)
-                self._add(gradient, roles, block, (above - below) / (2 * step))
+                self._add(
+                    gradient, roles, block, np.where(step > 0, (above - below) / (2 * step), 0.0)
+                )
                 if number in block.read:
                     self._add(outcomes, roles, block, self._own_effect(block, number, binary))
         pulls, direct = chain_rule(fit, Arguments.mean, gradient / count)
         return Linearization(pulls, direct, outcomes / count, (agents - agents.mean()) / count)
 
     def _own_effect(self, block: _Block, number: int, binary: bool) -> Floats:
-        """The motif's value, less its expectation over one link's outcome."""
+        """The motif's value, less its expectation over one link's outcome; NaN if unknown."""
         link = block.links[number]
         if binary:
             one, zero = (self._with(block, number, _outcome=y + 0 * link.mean) for y in (1.0, 0.0))
@@ -116,11 +121,6 @@ class Motif:
         halfway = self._with(block, number, _outcome=(link.mean + link.outcome) / 2)
         bend = np.abs(block.values + expected - 2 * halfway)[block.counted].sum()
         if bend > 1e-8 * np.abs(block.values[block.counted]).sum():
-            warnings.warn(
-                f"{self.name} is not linear in each outcome, so it gets no standard error.",
-                SimstudyWarning,
-                stacklevel=2,
-            )
             return np.full_like(expected, np.nan)
         return block.values - expected
 

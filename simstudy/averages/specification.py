@@ -1,16 +1,16 @@
 """Tests of the hypothesis that dyads form their links independently."""
 
-import math
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.average import Arguments, chain_rule
 from simstudy.averages.bootstrap import bootstrap_samples
-from simstudy.averages.statistics import TESTS, Statistic, own_statistic, residuals
+from simstudy.averages.inference import METHODS, formula_std_error, values_by_method
+from simstudy.averages.statistics import TESTS, Statistic, own_statistic
 from simstudy.errors import (
     EstimationError,
     InputError,
@@ -19,14 +19,13 @@ from simstudy.errors import (
     check_integer,
 )
 from simstudy.estimators import Estimate, Sample
-from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import status_of
 from simstudy.estimators.jackknives import count_separated
-from simstudy.estimators.variance import dyad_covariance, information
-from simstudy.solver import Fit, Fits, Hessian, in_parts
 
-METHODS = ("mle", "jackknife", "weighted_jackknife")  # each needs all the work of those before it
-_PAIRS_AT_ONCE = 50_000_000
+_ROUGH_FORMULA = (
+    "For a statistic of your own, the formula's standard error has only its first-order term and "
+    "can be much too small. Use the bootstrap, as in bootstrap=199."
+)
 
 
 def specification_test(
@@ -36,6 +35,7 @@ def specification_test(
     bootstrap: int = 0,
     leave_out: int = 1,
     relabelings: int = 1,
+    first_order: bool = False,
 ) -> Estimate:
     """A test's statistic T and its standard error. Under the null, their ratio is standard normal.
 
@@ -44,6 +44,8 @@ def specification_test(
             the covariance of S with the residuals.
         method: "mle" leaves T uncorrected, and so biased by several standard errors.
         bootstrap: the number of parametric draws for the standard error; 0 uses Theorem 2.
+        first_order: keep only the theorem's first-order term, as the paper's Table 3 does. That
+            can be far too small, above all in an undirected network.
     """
     check_choice("method for a test", method, METHODS)
     if bootstrap != 0:
@@ -51,7 +53,7 @@ def specification_test(
     statistic, depth = _statistic(sample, test), METHODS.index(method)
 
     def values(of: Sample, depth: int) -> Floats:
-        return _statistics(of, statistic, depth, leave_out, relabelings)
+        return values_by_method(of, statistic, depth, leave_out, relabelings)
 
     key = (statistic, leave_out, relabelings)
     value = _deepest(sample, key, depth, lambda: values(sample, depth))[depth]
@@ -61,7 +63,10 @@ def specification_test(
         )
         std_error = _spread(draws[depth])
     else:
-        std_error = sample.shared((statistic, "formula"), lambda: _formula(sample, statistic))
+        formula = partial(formula_std_error, sample, statistic, first_order)
+        std_error = sample.shared((statistic, "formula", first_order), formula)
+        if callable(test):
+            warnings.warn(_ROUGH_FORMULA, SimstudyWarning, stacklevel=2)
     if not np.isfinite(value) or not std_error > 0:
         raise EstimationError(
             f"The {statistic.name} statistic has no value or no variance here: the network has "
@@ -96,73 +101,6 @@ def _deepest(sample: Sample, key: Any, depth: int, compute: Callable[[], Floats]
     if not tables or len(tables[-1]) <= depth:
         tables.append(compute())
     return tables[-1]
-
-
-def _statistics(
-    sample: Sample, statistic: Statistic, depth: int, leave_out: int, relabelings: int
-) -> Floats:
-    """T by each method up to `depth`, and beyond it where that comes free."""
-    full = np.array([statistic.value(sample.fit)])
-    if depth == 0:
-        return full
-    each = []
-    for fits in sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads):
-        sums, *squares = _leave_out_sums(sample, statistic, fits, weighted=depth == 2).T
-        values = (sums / _share_kept(sample, fits, statistic.links))[:, None]
-        # The weights are the inverse of Σh²; read literally, the paper's footnote has Σh² itself.
-        weights = [(s.min() + 1e-300) / (s + 1e-300)[:, None, None] for s in squares]
-        each.append([corrected(full, values, fits.subsamples, w)[0] for w in (None, *weights)])
-    return np.concatenate([full, np.mean(each, axis=0)])
-
-
-def _share_kept(sample: Sample, fits: Fits, links: float) -> Floats:
-    """(M,): the chance that a subsample holds all r links: as a rule, (N − r − 1)/(N − 1)."""
-    size = sample.network.size
-    diagonals = size if sample.network.self_links else size - 1
-    widths = np.diff(fits.subsamples.starts) // size
-    if widths.max() + links > diagonals:
-        raise InputError("leave_out leaves too few pairs for this test. Choose a smaller one.")
-    return np.cumprod(1 - links / (diagonals - np.arange(widths.max())))[widths - 1]
-
-
-def _leave_out_sums(sample: Sample, statistic: Statistic, fits: Fits, weighted: bool) -> Floats:
-    """(M, 1 or 2): each subsample's value, then its Σh² if that is wanted or comes free."""
-    network, count, fast = sample.network, len(fits.subsamples), fits.transitivity_sums
-    if fast is not None and statistic is TESTS["transitivity"]:
-        sums, size = np.zeros((count, 2)), max(1, _PAIRS_AT_ONCE // network.size**2)
-        triads = float(math.perm(network.size, 3))
-
-        def evaluate(part: slice) -> None:
-            sums[part] = fast(part) / [triads, triads**2]
-    else:
-        sums, size = np.zeros((count, 1 + weighted)), 1
-
-        def evaluate(part: slice) -> None:
-            fit = fits.member(part.start)
-            sums[part, 0] = statistic.value(fit)
-            if weighted:
-                h = _through_estimates(
-                    fit, Hessian(fit, fit.curvature()), statistic.regressor(network, fit)
-                )
-                sums[part, 1] = dyad_covariance(h[None]).item()
-
-    in_parts(evaluate, count, size, sample.n_jobs, sample.reporter("Testing in subsamples"))
-    return sums
-
-
-def _through_estimates(fit: Fit, hessian: Hessian, regressor: Floats) -> Floats:
-    """(N, N): each pair's influence on Σ regressor × mean, by way of the estimates."""
-    gradient = chain_rule(fit, Arguments.mean, np.where(fit.finite.any(axis=0), regressor, 0.0))
-    return (hessian.moves(hessian.solve(*gradient)) * fit.score()).sum(axis=0)
-
-
-def _formula(sample: Sample, statistic: Statistic) -> float:
-    """Theorem 2, with each pair's own term taken as its residual times the regressor."""
-    fit, regressors = sample.fit, statistic.variance_regressors(sample.fit)
-    own = residuals(fit) * np.array(regressors)
-    estimation = [_through_estimates(fit, information(sample, fit), r) for r in regressors]
-    variance = np.diag(dyad_covariance(own - estimation)).mean()
-    return float(np.sqrt(variance)) if variance > 1e-12 * np.sum(own**2) else 0.0
 
 
 def _draws(

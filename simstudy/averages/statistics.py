@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import perm
 from typing import Any, Protocol
 
 import numpy as np
@@ -22,6 +23,10 @@ class Statistic(Protocol):
         """The number of links in one term, all of which a subsample must hold: the paper's r."""
 
     @property
+    def is_papers(self) -> bool:
+        """Whether it has the paper's form: a residual times a sum of products of r − 1 outcomes."""
+
+    @property
     def whole_dyads(self) -> bool:
         """Whether its subsamples leave out both directions of a dyad: see `leave_out_sets`."""
 
@@ -33,8 +38,8 @@ class Statistic(Protocol):
     def regressor(self, network: Network, fit: Fit) -> Floats:
         """(N, N): minus the derivative of `network`'s statistic in each mean, at `fit`."""
 
-    def variance_regressors(self, fit: Fit) -> list[Floats]:
-        """What to multiply the residuals by for the variance, which is the mean over these."""
+    def gradient(self, mean: Floats, residual: Floats) -> Floats | None:
+        """(N, N): its derivative in each outcome, at mean + residual; None to use `regressor`."""
 
 
 def residuals(fit: Fit) -> Floats:
@@ -48,6 +53,7 @@ class Covariance:
     name: str
     function: Callable[[Floats], Floats]  # S, from the outcomes
     links: float
+    is_papers: bool = True
     whole_dyads: bool = False
 
     def value(self, fit: Fit) -> float:
@@ -57,8 +63,17 @@ class Covariance:
         pairs = network.size * (network.size - 1)
         return off_diagonal(self.function(off_diagonal(network.links))) / pairs
 
-    def variance_regressors(self, fit: Fit) -> list[Floats]:
-        return [self.regressor(fit.network, fit)]
+    def gradient(self, mean: Floats, residual: Floats) -> Floats | None:
+        return None
+
+
+@dataclass(frozen=True)
+class Transitivity(Covariance):
+    """The covariance of the residuals with the share of two-step paths."""
+
+    def gradient(self, mean: Floats, residual: Floats) -> Floats:
+        y, u = off_diagonal(mean + residual), off_diagonal(residual)
+        return off_diagonal(y @ y + u @ y.T + y.T @ u) / perm(len(y), 3)
 
 
 @dataclass(frozen=True)
@@ -67,6 +82,7 @@ class ExcessTriangles:
 
     kind: str
     links: float = 3
+    is_papers: bool = False
     whole_dyads: bool = True  # else reciprocity would be taken for a want of triangles
 
     @property
@@ -80,20 +96,15 @@ class ExcessTriangles:
     def regressor(self, network: Network, fit: Fit) -> Floats:
         return triangle_gradient(self.kind, fit.mean())
 
-    def variance_regressors(self, fit: Fit) -> list[Floats]:
-        # The effects absorb most of the first-order term, so products of two and three residuals
-        # matter. The gradient at mean + √s × residual counts them 2s and 3s² times; two-point
-        # Gauss quadrature over s in (0, 1) then counts each once.
-        nodes = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-        mean, residual = fit.mean(), residuals(fit)
-        return [triangle_gradient(self.kind, mean + np.sqrt(s) * residual) for s in nodes]
+    def gradient(self, mean: Floats, residual: Floats) -> Floats:
+        return triangle_gradient(self.kind, mean + residual)
 
 
 TESTS: dict[str, Statistic] = {
     statistic.name: statistic
     for statistic in (
         Covariance("reciprocity", lambda y: y.T, links=2),
-        Covariance("transitivity", lambda y: y @ y / (len(y) - 2), links=3),
+        Transitivity("transitivity", lambda y: y @ y / (len(y) - 2), links=3),
         ExcessTriangles("transitive"),
         ExcessTriangles("cyclic"),
     )
@@ -103,7 +114,7 @@ TESTS: dict[str, Statistic] = {
 def own_statistic(function: Callable[[Floats], Any], network: Network) -> Covariance:
     """The test of a user's S. Its r is read from how much of S the leave-out sets take away."""
 
-    def one(y: Floats) -> Floats:
+    def checked(y: Floats) -> Floats:
         result = np.array(function(y.copy()), dtype=float)
         if result.shape != y.shape or not np.isfinite(off_diagonal(result)).all():
             raise InputError(
@@ -113,16 +124,18 @@ def own_statistic(function: Callable[[Floats], Any], network: Network) -> Covari
         return off_diagonal(result)
 
     y, sets = off_diagonal(network.links), leave_out_sets(network.size)
-    _refuse_own_outcome(one, y, network.directed)
-    whole, lost = np.abs(one(y)).sum(), 0.0
+    _refuse_own_outcome(checked, y, network.directed)
+    whole, lost = np.abs(checked(y)).sum(), 0.0
     if whole == 0:
         raise InputError("The test's S is zero for every pair, so there is nothing to test.")
     for k in range(len(sets)):
         kept = network.without(*sets.dropped(k))
-        lost += 1 - np.abs(one(off_diagonal(kept.links)))[kept.observed].sum() / whole
-    links = round(lost) if abs(lost - round(lost)) < 0.25 else lost
+        lost += 1 - np.abs(checked(off_diagonal(kept.links)))[kept.observed].sum() / whole
+    degree = round(lost) - 1
+    is_product = degree > 0 and np.allclose(checked(y / 2) * 2**degree, checked(y), atol=0)
     name = getattr(function, "__name__", "<>")
-    return Covariance("own_test" if name.startswith("<") else name, one, links)
+    name = "own_test" if name.startswith("<") else name
+    return Covariance(name, checked, degree + 1 if is_product else max(lost, 1.0), is_product)
 
 
 def _refuse_own_outcome(function: Callable[[Floats], Floats], y: Floats, directed: bool) -> None:

@@ -5,6 +5,7 @@ sample is separated. Infinite effects are removed first: left in, the agents wit
 the coefficients well below the truth in a sparse network.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -32,12 +33,16 @@ def bias_reduced(sample: Sample, *, vcov: str = "information") -> Estimate:
 
 def _solve(sample: Sample) -> Fit:
     """Fisher scoring. Full steps can oscillate, so a secant rule shortens them."""
-    fit, report = blank_fit(sample.network, sample.family), sample.reporter("Adjusting the score")
+    fit, report = _start(sample), sample.reporter("Adjusting the score")
     moves, gain, length = None, 0.0, 1.0
     for iteration in range(_MOST_STEPS):
         weights = fit.curvature(expected=True)
         hessian = Hessian(fit, weights)
-        if iteration == 0 and not (hessian.pivots(1e-10) > 0).all():
+        if (
+            iteration == 0
+            and fit.status != Status.CONVERGED
+            and not (hessian.pivots(1e-10) > 0).all()
+        ):
             raise EstimationError(
                 "Once agents with no links or with all of them are removed, a covariate has no "
                 "variation left, so even bias_reduced has no estimate. Drop that covariate."
@@ -60,6 +65,14 @@ def _solve(sample: Sample) -> Fit:
         f"bias_reduced did not converge in {_MOST_STEPS} steps, so there is no estimate. "
         "Look for extreme outliers in the covariates."
     )
+
+
+def _start(sample: Sample) -> Fit:
+    """The MLE if there is one. Near zero, an outlier's leverage can make a second, false root."""
+    with suppress(EstimationError):
+        if sample.fit.status == Status.CONVERGED:
+            return sample.fit
+    return blank_fit(sample.network, sample.family)
 
 
 def _leverage(fit: Fit, hessian: Hessian, weights: Floats) -> Floats:

@@ -92,7 +92,7 @@ class CompiledSolver:
             *(some.senders, some.receivers, some.starts),
             *(triads, self._workspace(), results),
         )
-        return results * [self._outcome_unit, self._outcome_unit**2]
+        return results
 
     def _prepare(self) -> None:
         """Keep only the agents with finite effects, and bring the data to a scale of about 1."""
@@ -158,11 +158,12 @@ class CompiledSolver:
         for m in np.flatnonzero(solutions.status == Status.NOT_CONVERGED):
             if np.isfinite(parameters[m]).all() and is_separated(member(int(m))):
                 solutions.status[m] = Status.SEPARATED
+        transitivity = partial(self._transitivity_sums, subsamples, solutions)
         return Fits(
             subsamples,
             solutions.status,
             parameters,
             solutions.concentrated_hessian * units,
             member,
-            partial(self._transitivity_sums, subsamples, solutions),
+            transitivity if self._family in (PROBIT, LOGIT) else None,
         )

@@ -152,7 +152,7 @@ class Fits:
     parameters: Floats  # (M, Q)
     concentrated_hessian: Floats  # (M, Q, Q)
     member: Callable[[int], Fit]
-    # The compiled solver's fast path, for a slice of the subsamples: see `kernels.transitivity`.
+    # A binary model's fast path, for a slice of the subsamples: see `kernels.transitivity`.
     transitivity_sums: Callable[[slice], Floats] | None = None
 
     def __iter__(self) -> Iterator[Fit]:

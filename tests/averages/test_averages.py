@@ -156,6 +156,12 @@ def test_removed_pairs_count_in_the_denominator():
     assert result.estimate[0] == pytest.approx(slopes.sum() / 240)
 
 
+def test_a_motif_may_be_steep_where_a_mean_is_near_zero():
+    sample = Sample(simulate("probit", 20, level=-1.8), "probit")
+    root = Motif(lambda link: np.sqrt(link.mean), [(0, 1)])
+    assert sample.fit.removed.any() and estimate_averages(sample, [root], "mle").std_error[0] > 0
+
+
 def test_limits_and_bad_motifs():
     with pytest.raises(InputError, match="two to four"):
         Motif(product_of_means, [(0, 1), (1, 3)])

@@ -128,6 +128,16 @@ def test_bias_reduced_solves_the_adjusted_score_on_dummies(name, law):
     assert ours.covariance == pytest.approx(parts(theta)[1][:2, :2], rel=1e-4)
 
 
+@pytest.mark.parametrize("name", ["probit", "logit"])
+def test_bias_reduced_is_not_misled_by_a_well_predicted_outlier(name):
+    network = simulate(name, 30, covariates=1)
+    x, (i, j) = network.covariates.copy(), np.argwhere(network.links)[0]
+    x[0, i, j] = 999
+    clean, odd = (Sample(Network(network.outcome, c), name) for c in (network.covariates, x))
+    estimates = [ESTIMATORS["bias_reduced"](sample).estimate for sample in (clean, odd)]
+    assert estimates[1] == pytest.approx(estimates[0], rel=0.02)
+
+
 def test_separation_is_reported_by_all_but_bias_reduced_which_stays_finite():
     design, statuses = Homophily(regime="very_sparse"), set()
     for seed in range(12):

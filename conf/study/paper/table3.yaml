@@ -3,9 +3,12 @@ name: table3
 grid:
   regime: [dense, medium, sparse, very_sparse]
 estimator:
-  test_mle: {_target_: specification_test, method: mle}
-  test_jackknife: {_target_: specification_test, method: jackknife}
-  test_weighted_jackknife: {_target_: specification_test, method: weighted_jackknife}
+  test_mle:
+    {_target_: specification_test, method: mle, first_order: true}
+  test_jackknife:
+    {_target_: specification_test, method: jackknife, first_order: true}
+  test_weighted_jackknife:
+    {_target_: specification_test, method: weighted_jackknife, first_order: true}
   # The paper gives no number of draws. The three methods share them.
   bootstrap_mle:
     {_target_: specification_test, method: mle, bootstrap: 99}
