@@ -19,6 +19,11 @@ _STEP = 1e-5  # relative; central differences then err by about its square
 
 def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None:
     """The covariates when each variable in `at` is set to a value, or passed through a function."""
+    if at is not None and not isinstance(at, Mapping):
+        raise InputError(
+            f'`at` sets variables for the fitted pairs, as in at={{"border": 0}}. '
+            f"It cannot be a {type(at).__name__}."
+        )
     if not at:
         return None
     design = model.design

@@ -71,6 +71,7 @@ def make_design(
     except (FormulaicError, SyntaxError) as error:
         reason = expression.spell(str(error).splitlines()[0].split(". ")[0])
         raise InputError(f"The formula's {expression.spell()!r} is not valid: {reason}") from error
+    _check_factors(formula, expression)
     _check_width(formula, expression, values, size)
     spec = formulaic.ModelSpec(formula=formula, na_action="ignore")
     spec, covariates = _evaluate(spec, expression, values)
@@ -80,6 +81,17 @@ def make_design(
             "between pairs."
         )
     return Design(expression, values, spec), covariates
+
+
+def _check_factors(formula: Any, expression: Expression) -> None:
+    for term in formula:
+        for factor in term.factors:
+            expression.check_sums(factor.expr)
+            if term.degree and factor.eval_method.value == "literal":
+                # formulaic would scale the covariate and leave the number out of its name.
+                raise InputError(
+                    f"{expression.spell(str(term))} holds a bare number. Rescale as in I(2 * x)."
+                )
 
 
 def _check_width(formula: Any, expression: Expression, values: pd.DataFrame, size: int) -> None:

@@ -74,6 +74,8 @@ def fit(
         check_integer("n_jobs (or -1 for all cores)", n_jobs, 1)
     if directed not in (True, False):
         raise InputError(f"directed must be True or False, not {directed!r}.")
+    if progress and not callable(progress):
+        raise InputError(f"progress must be a function of (label, done, total), not {progress!r}.")
     settings = Settings(formula, method, vcov, leave_out, relabelings)
 
     notes = Notes()

@@ -4,6 +4,7 @@ Every variable is replaced by a symbol before formulaic or Python sees it. A col
 any name, and `same(x)` is one variable, which a marginal effect can move.
 """
 
+import ast
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -66,16 +67,34 @@ class Expression:
         return names
 
     def evaluate(self, values: Mapping[str, Any]) -> Any:
+        self.check_sums(self.code)
         try:
             with np.errstate(all="ignore"):
                 return eval(self.code, dict(FUNCTIONS), dict(values))
         except Exception as error:  # the user's own code may raise anything
             raise self.failure(error, values) from error
 
+    def check_sums(self, code: str) -> None:
+        """Refuse a sum of two conditions, which R and Stata count but NumPy reads as `or`."""
+        try:
+            nodes = ast.walk(ast.parse(code, mode="eval"))
+        except SyntaxError:
+            return  # reported when it is evaluated
+        for node in nodes:
+            match node:
+                case ast.BinOp(a, ast.Add(), b) if _is_condition(a) and _is_condition(b):
+                    left, right = (f"({self.spell(ast.unparse(side))})" for side in (a, b))
+                    raise InputError(
+                        f"{left} + {right} would be true or false, not a count. "
+                        f"Write 1*{left} + 1*{right} to count, or {left} | {right} for either."
+                    )
+
     def failure(self, error: BaseException, values: Mapping[str, Any]) -> InputError:
         """Why the expression could not be computed, with the labels of any categories in it."""
         reason = self.spell(str(error.__cause__ or error).splitlines()[0].rstrip("."))
         hints = ["Write powers with **."] if "^" in self.code else []
+        if re.search(r"[&|]", self.code):
+            hints += ["Put each comparison in brackets, as in (a > 0) & (b > 0)."]
         for symbol in dict.fromkeys(SYMBOL.findall(str(error)) or self.variables):
             if symbol in values and hasattr(values[symbol], "cat"):
                 name, levels = self.spell(symbol), values[symbol].cat.categories[:8].tolist()
@@ -116,6 +135,17 @@ def parse_formula(text: str) -> Formula:
             "In a formula, x^2 and x**2 do not square x. Write I(x**2), or a*b for an interaction."
         )
     return Formula(_expression(sides[0]), _expression(parts[0]), tuple(ids))
+
+
+def _is_condition(node: ast.expr) -> bool:
+    match node:
+        case ast.BinOp(left, ast.Mult(), right):
+            return _is_condition(left) and _is_condition(right)
+        case ast.Call(ast.Name("I"), [inner]):
+            return _is_condition(inner)
+        case ast.Compare() | ast.BinOp(op=ast.BitAnd() | ast.BitOr()) | ast.UnaryOp(ast.Invert()):
+            return True
+    return False
 
 
 def _nested(text: str) -> Iterator[tuple[re.Match[str], int]]:

@@ -26,7 +26,7 @@ class TestResult:
 
 
 def tidy(estimate: Estimate, level: float = 0.95) -> pd.DataFrame:
-    if not 0 < level < 1:
+    if not (isinstance(level, float | np.floating) and 0 < level < 1):
         raise InputError(f"level must lie between 0 and 1, as 0.95 does, not {level!r}.")
     value, error = estimate.estimate, estimate.std_error
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -174,6 +174,8 @@ class Result:
     @serial_blas()
     def summary(self, marginal_effects: bool = False, tests: Sequence[TestResult] = ()) -> Summary:
         """The estimates beside the MLE, and notes on what was removed. Print it, or export it."""
+        if not all(isinstance(test, TestResult) for test in tests):
+            raise InputError('tests takes results, as in tests=[result.test("transitivity")].')
         settings, notes = self._settings, Notes(self._notes)
         mle = self._sample.fit.parameters if self._mle_exists else np.nan
         panels = [Panel.beside("coefficients", settings.method, self.tidy(), mle)]

@@ -108,3 +108,23 @@ def test_an_attribute_can_enter_an_interaction(fit, friends, people):
     assert_allclose(
         result.tidy(), fit("link ~ I(abs(log(age1 / age2))) + gap:age1", friends).tidy()
     )
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("link ~ I((log_distance > 1) + (same_sector > 0))", "not a count"),
+        ("(sales > 0) + (link > 0) ~ log_distance", "not a count"),
+        ("link ~ I(log_distance > 1 & same_sector > 0)", "in brackets"),
+        ("link ~ 2:log_distance", "bare number"),
+    ],
+)
+def test_arithmetic_that_would_mislead_is_refused(fit, firms, formula, message):
+    with pytest.raises(InputError, match=message):
+        fit(formula, firms)
+
+
+def test_conditions_are_counted_as_the_message_advises(fit, firms):
+    by_hand = firms.assign(count=(firms.log_distance > 1).astype(int) + firms.same_sector)
+    result = fit("link ~ I(1*(log_distance > 1) + 1*(same_sector > 0))", firms)
+    assert_allclose(result.tidy(), fit("link ~ count", by_hand).tidy())

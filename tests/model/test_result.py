@@ -168,3 +168,13 @@ def test_the_law_firm_from_its_raw_files(data_dir):
     data = {"y": np.loadtxt(data_dir / "ELfriend.dat")}
     test = simstudy.fit(formula, data, agents=lawyers, method="jackknife").test("transitivity")
     assert test.estimate == pytest.approx(1.4856e-3, rel=1e-3)
+
+
+def test_arguments_in_other_packages_style_get_a_plain_error(fit, firms):
+    result = fit("link ~ log_distance", firms)
+    with pytest.raises(simstudy.SimstudyError, match="cannot be a DataFrame"):
+        result.predict(firms)
+    with pytest.raises(simstudy.SimstudyError, match="between 0 and 1"):
+        result.confint("95%")
+    with pytest.raises(simstudy.SimstudyError, match="tests takes results"):
+        result.summary(tests=["transitivity"])
