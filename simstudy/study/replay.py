@@ -17,7 +17,7 @@ from simstudy.study import store
 from simstudy.study.definition import Case, Estimator, Study, case_title
 from simstudy.study.fingerprints import fingerprint
 from simstudy.study.manifest import Record
-from simstudy.study.recipes import build
+from simstudy.study.recipes import TARGET, build, locate
 from simstudy.study.replication import Experiment, Row, replicate
 
 
@@ -41,11 +41,12 @@ def replay(
     number = int(number)
     if study is None:
         sys.path += [folder for folder in record["plugin_folders"] if folder not in sys.path]
-    return [
-        _replay_case(directory, study.cases[position] if study else _rebuild(entry), entry, number)
-        for position, entry in chosen.items()
-        if number < entry["replications"]
-    ]
+    replays = []
+    for position, entry in chosen.items():
+        if number < entry["replications"]:
+            case = study.cases[position] if study else _rebuild(entry, record["config"])
+            replays.append(_replay_case(directory, case, entry, number))
+    return replays
 
 
 def _choose(cases: list[Record], where: Mapping[str, Any]) -> dict[int, Record]:
@@ -68,18 +69,35 @@ def _spelling(value: Any) -> str:
         return text.lower() if text in ("True", "False") else text
 
 
-def _rebuild(entry: Record) -> Case:
+def _rebuild(entry: Record, config: Record | None) -> Case:
     parts = [entry["design"], *entry["estimators"].values()]
     if any(part["recipe"] is None for part in parts):
         raise InputError(
             f"The case {entry['label']!r} uses Python objects that cannot be imported by name. "
             "Call .replay(replication) on what simstudy.run returns; it computes nothing twice."
         )
-    design, *calls = built = [build(part["recipe"]) for part in parts]
-    if [fingerprint(each) for each in built] != [part["fingerprint"] for part in parts]:
+    design = build(_configured_settings(entry, config) | entry["design"]["recipe"])
+    calls = [build(part["recipe"]) for part in parts[1:]]
+    if [fingerprint(each) for each in (design, *calls)] != [part["fingerprint"] for part in parts]:
         message = "The code has changed since these results were stored; replaying with today's."
         warnings.warn(message, SimstudyWarning, stacklevel=2)
     return Case(entry["label"], design, tuple(map(Estimator, entry["estimators"], calls)))
+
+
+def _configured_settings(entry: Record, config: Record | None) -> Record:
+    """What the config gave a design. Its recipe lacks what it did not keep, such as `download`."""
+    target = entry["design"]["recipe"][TARGET]
+    if not config or not isinstance(locate(target), type):  # a function keeps every setting
+        return {}
+    for job in config.get("multirun", [config]):
+        own = ((job.get("cases") or {}).get(entry["label"]) or {}).get("dgp") or {}
+        settings = own if TARGET in own else (job["dgp"] or {}) | own
+        if settings.get(TARGET) == target:
+            settings = {key: entry["parameters"].get(key, each) for key, each in settings.items()}
+            if not Path(str(settings.get("data_dir"))).expanduser().is_dir():
+                settings.pop("data_dir", None)  # results travel to machines that lack the folder
+            return settings
+    return {}
 
 
 def _replay_case(directory: Path, case: Case, entry: Record, number: int) -> Replay:
