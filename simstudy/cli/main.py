@@ -1,5 +1,7 @@
 """The `simstudy` command: pick the subcommand, and turn mistakes into plain messages."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -46,6 +48,7 @@ def main(argv: list[str] | None = None) -> None:
 
 
 def _dispatch(command: str, arguments: list[str]) -> int:
+    atexit.register(gc.freeze)  # else Python sweeps all of numba and pandas before it exits
     try:
         check_choice("command", command, _COMMANDS)
         with warnings.catch_warnings():

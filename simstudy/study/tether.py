@@ -1,5 +1,7 @@
 """Tying local workers to their parent. Nothing slow is imported, so that it takes hold at once."""
 
+import atexit
+import gc
 import os
 import signal
 import threading
@@ -38,6 +40,7 @@ def ignore_interrupts() -> None:
 def follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     ignore_interrupts()
+    atexit.register(gc.freeze)  # the parent waits for this exit, which a last sweep would slow
 
     def watch() -> None:
         while os.getppid() == parent:
