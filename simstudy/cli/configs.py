@@ -11,6 +11,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,7 +21,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
+from yaml import YAMLError, safe_load
 
 from simstudy.errors import InputError, check_choice
 from simstudy.resources import bundled
@@ -95,6 +96,17 @@ def _options(folders: list[Path], group: str) -> list[str]:
     return [path.stem for folder in folders for path in sorted(folder.glob(f"{group}/[!.]*.yaml"))]
 
 
+def _keys(command: str) -> list[str]:
+    """The shipped configs' keys, among which to look for one that was misspelt."""
+    conf = bundled("conf")
+    keys = {*safe_load((conf / f"{command}.yaml").read_bytes())} - {"defaults", "hydra"}
+    groups = ("backend", "dgp", "study") if command == "run" else ("backend", "profile")
+    for path in (path for group in groups for path in conf.glob(f"{group}/[!.]*.yaml")):
+        if path.parent.name != "study":  # a study sets the keys at the top
+            keys |= {f"{path.parent.name}.{key}" for key in safe_load(path.read_bytes())}
+    return sorted(keys.union(groups))
+
+
 def _catalogue(folders: list[Path], overrides: list[str]) -> str:
     """Select every file of the group, so that `estimators` can name any of them."""
     if any(word.startswith("estimator=") for word in overrides):
@@ -126,8 +138,17 @@ def _plain_errors(command: str, folders: list[Path]) -> Iterator[None]:
             group, _, option = (error.missing_cfg_file or "").rpartition("/")
             if group and (options := _options(folders, group)):
                 check_choice(group, option, options)
+        if ambiguous := re.match(r"Ambiguous value for argument '(.*?)=(.*)'", str(error)):
+            key, values = ambiguous.groups()
+            raise InputError(
+                f"{key} was given several values. Write {key}=[{values}] for a list, "
+                "or add -m to run each in turn."
+            ) from error
         text = re.split(r"\n\s*(?:Config search path|See https|full_key|To append)", str(error))[0]
         reason = " ".join((text or str(error.__cause__)).split()).rstrip(".")
-        raise InputError(
-            f"{reason}. `simstudy {command} --cfg job` lists the settings, given as key=value."
-        ) from error
+        hint = ""
+        if unknown := re.match(r"Could not override '([^']*)'", reason):
+            nearest = get_close_matches(unknown[1], _keys(command), n=1)
+            hint = f" Did you mean {nearest[0]!r}?" if nearest and nearest[0] != unknown[1] else ""
+        remedy = f"`simstudy {command} --cfg job` lists the settings, given as key=value."
+        raise InputError(f"{reason}.{hint} {remedy}") from error

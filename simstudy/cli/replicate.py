@@ -4,11 +4,18 @@ from pathlib import Path
 from typing import Any
 
 from simstudy.cli.configs import read_jobs
-from simstudy.errors import InputError
+from simstudy.errors import InputError, check_choice
+
+_KEYS = (
+    *("exhibits", "tables_dir", "output_dir", "data_dir", "download", "seed", "n_jobs", "backend"),
+    *("profile.max_replications", "profile.bootstrap", "profile.tables_dir"),
+)
 
 
 def main(argv: list[str]) -> None:
     configs = [job.config for job in read_jobs("replicate", argv)]
+    for config in configs:
+        _check_keys(config)
     if len({_folder(config, "tables_dir") for config in configs}) < len(configs):
         raise InputError(
             "The runs of this sweep would overwrite each other's tables. "
@@ -16,6 +23,16 @@ def main(argv: list[str]) -> None:
         )
     for config in configs:
         _replicate(config)
+
+
+def _check_keys(config: dict[str, Any]) -> None:
+    """Hydra lets + add any key, which would be ignored, and ~ remove one that is needed."""
+    profile = config["profile"] if isinstance(config.get("profile"), dict) else {}
+    given = [*(key for key in config if key != "profile"), *(f"profile.{key}" for key in profile)]
+    for key in given:
+        check_choice("config key", key, _KEYS)
+    if absent := [key for key in _KEYS if key not in given]:
+        raise InputError(f"The config must set {', '.join(absent)}.")
 
 
 def _replicate(config: dict[str, Any]) -> None:

@@ -51,8 +51,11 @@ def read_studies(directory: Path) -> dict[str, Record]:
     try:
         manifest = json.loads(path.read_bytes())
         if manifest["format_version"] <= FORMAT:
-            return dict(manifest["studies"])
-    except (ValueError, KeyError, TypeError) as error:
+            studies = dict(manifest["studies"])
+            for record in studies.values():
+                _contents(record)  # fails if a study's entry is incomplete
+            return studies
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             f"{path} is damaged, or is not simstudy's. Move it away and run the study again: "
             "the stored replications are reused."
@@ -68,7 +71,7 @@ def find_study(directory: Path, name: str | None) -> tuple[str, Record]:
         remedy = f"Try {', '.join(inner)}." if inner else "Give the output_dir of a run."
         raise InputError(f"{directory} holds no study: it has no {FILE_NAME}. {remedy}")
     if name is None:
-        name, *others = (each for each in studies if "@" not in each)
+        name, *others = [each for each in studies if "@" not in each] or studies
         if others:
             raise InputError(
                 f"{directory} holds several studies. "

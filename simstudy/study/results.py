@@ -101,7 +101,7 @@ class Results:
 
 def load(directory: str | PathLike[str], study: str | None = None) -> Results:
     """Open stored results. `study` names one, where the folder holds several."""
-    folder = Path(directory).expanduser().absolute()
+    folder = store.folder_named(directory)
     return Results(folder, *manifest.find_study(folder, study))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.errors import SimstudyError
+from simstudy.errors import InputError, SimstudyError
 from simstudy.solver import warm_up
 from simstudy.study import manifest, store
 from simstudy.study.backends import choose_backend
@@ -37,7 +37,9 @@ def run_study(
     Studies with different names can share a folder, and then share the rows they have in common.
     `progress(name, done, total)` counts the replications of this call.
     """
-    folder = Path(directory).expanduser().absolute()
+    if progress and not callable(progress):
+        raise InputError(f"progress must be a function of (name, done, total), not {progress!r}.")
+    folder = store.folder_named(directory)
     execute = choose_backend(backend, n_jobs)
     record = manifest.study_record(study)
     recorded = manifest.read_studies(folder).get(study.name) == record

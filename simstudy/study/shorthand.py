@@ -86,7 +86,7 @@ def _designs(
 def _estimators(given: Any) -> tuple[Estimator, ...]:
     if isinstance(given, Mapping):
         return tuple(Estimator(str(label), function) for label, function in given.items())
-    listed = [given] if isinstance(given, str | Estimator) or callable(given) else given
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return tuple(
         each
         if isinstance(each, Estimator)

@@ -7,13 +7,14 @@ import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
 import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from simstudy.errors import SimstudyError, SimstudyWarning
+from simstudy.errors import InputError, SimstudyError, SimstudyWarning
 from simstudy.files import UNFINISHED, cannot_write, write_if_changed
 from simstudy.study.numerics import digest
 from simstudy.study.replication import Row
@@ -21,6 +22,12 @@ from simstudy.study.worker import Chunk, Span
 
 _TYPES = {int: pa.int64(), str: pa.string(), float: pa.float64(), bool: pa.bool_()}
 SCHEMA = pa.schema({name: _TYPES[kind] for name, kind in Row.__annotations__.items()})
+
+
+def folder_named(directory: str | PathLike[str]) -> Path:
+    if not isinstance(directory, str | PathLike):
+        raise InputError(f"A folder of results is given by its path, not as {directory!r}.")
+    return Path(directory).expanduser().absolute()
 
 
 @contextmanager

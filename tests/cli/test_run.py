@@ -137,7 +137,12 @@ def test_the_worked_example_runs_by_config_and_from_python(no_figures, capsys, m
         ("run dgp=tobit", "logit, misspecified, probit"),
         ("run study=sparse", "Did you mean 'sparsity'"),
         ("run ~seed", "must set seed"),
-        ("run replicas=3", "replicas"),
+        ("run replicas=3", "Did you mean 'replications'"),
+        ("run dgp.regim=sparse", "Did you mean 'dgp.regime'"),
+        ("replicate exhibit=table2 download=false", "Did you mean 'exhibits'"),
+        ("run estimators=mle,jackknife", "estimators=[mle,jackknife]"),
+        ("replicate +replications=5 download=false", "Unknown config key 'replications'"),
+        ("replicate ~seed download=false", "must set seed"),
         ("run +replicas=3", "Did you mean 'replications'"),
         ("run replications=many", "whole number"),
         ("run estimators=[mle", "key=value"),
@@ -192,3 +197,23 @@ def test_progress_on_a_terminal_is_a_bar(monkeypatch):
         report("[bold]study", 0, 7)
         report("[bold]study", 7, 7)
     assert "[bold]study" in terminal.getvalue() and "7/7" in terminal.getvalue()
+
+
+def test_replay_reads_the_data_where_the_run_did(no_figures, data_dir, monkeypatch, capsys):
+    monkeypatch.setenv("SIMSTUDY_DATA", "empty")
+    monkeypatch.setattr("pooch.retrieve", lambda *_, **__: pytest.fail("Tried to download."))
+    link = Path("data").absolute()
+    link.symlink_to(data_dir)
+    trade = ["dgp=trade", f"dgp.data_dir={link}", "dgp.download=false", "grid.n=[40]"]
+    main(["run", *trade, "estimators=[mle]", "replications=2", "n_jobs=1"])
+    replay = ["replay", "outputs/run", "--replication", "1"]
+    main(replay)
+    assert ": the same as the stored rows" in capsys.readouterr().out
+
+    link.unlink()
+    with pytest.raises(SystemExit):
+        main(replay)
+    assert "download=false" in capsys.readouterr().err
+    monkeypatch.setenv("SIMSTUDY_DATA", str(data_dir))
+    main(replay)
+    assert ": the same as the stored rows" in capsys.readouterr().out

@@ -32,3 +32,15 @@ def test_its_designs_still_have_the_same_random_streams():
 def test_a_scripts_own_estimator_cannot_be_replayed_from_the_folder_alone():
     with pytest.raises(InputError, match=r"Call \.replay"):
         simstudy.load(FOLDER).replay(0)
+
+
+@pytest.mark.parametrize("given", [{"estimators": None}, {"output_dir": 3}, {"progress": True}])
+def test_an_argument_of_the_wrong_type_gets_a_plain_error(given):
+    with pytest.raises(InputError):
+        simstudy.run(replications=1, n_jobs=1, **given)
+
+
+def test_an_incomplete_manifest_is_called_damaged(tmp_path):
+    (tmp_path / "manifest.json").write_text('{"format_version": 1, "studies": {"run": {}}}')
+    with pytest.raises(InputError, match="is damaged"):
+        simstudy.load(tmp_path)
