@@ -6,6 +6,7 @@ replications: 500
 estimator:
   plug_in: {_target_: mle, vcov: dyadic}
   corrected: {_target_: jackknife, vcov: dyadic}
+  weighted_dyadic: {_target_: weighted_jackknife, vcov: dyadic}
   leave_5_out: {_target_: jackknife, vcov: dyadic, leave_out: 5}
   leave_7_out: {_target_: jackknife, vcov: dyadic, leave_out: 7}
   effects: {_target_: estimate_averages, vcov: dyadic}
@@ -21,21 +22,30 @@ estimator:
   weighted: {_target_: specification_test, test: transitivity, method: weighted_jackknife}
   transitive: {_target_: specification_test, test: transitive_triangles}
   cyclic: {_target_: specification_test, test: cyclic_triangles}
+  cyclic_bootstrap:
+    {_target_: specification_test, test: cyclic_triangles, leave_out: 8, bootstrap: 49}
+  reciprocity_bootstrap:
+    {_target_: specification_test, test: reciprocity, leave_out: 8, bootstrap: 49}
+  reduced_dyadic: {_target_: bias_reduced, vcov: dyadic}
 
-estimators: [plug_in, corrected, effects]
+estimators: [plug_in, corrected, weighted_dyadic, effects]
 
 cases:
   probit:
     estimators:
-      [plug_in, corrected, leave_5_out, leave_7_out, averages_plug_in, averages,
+      [plug_in, corrected, weighted_dyadic, leave_5_out, leave_7_out, averages_plug_in, averages,
        reciprocity, transitivity, weighted, transitive, cyclic]
   logit: {dgp: {family: logit}}
   poisson:
     dgp: {family: poisson}
-    estimators: [plug_in, corrected, effects, reciprocity, transitivity, weighted, transitive, cyclic]
+    estimators:
+      [plug_in, corrected, weighted_dyadic, effects, reciprocity, transitivity, weighted, transitive, cyclic,
+       reciprocity_bootstrap, cyclic_bootstrap]
   gaussian:
     dgp: {family: gaussian}
-    estimators: [plug_in, corrected, effects, reciprocity, transitivity, weighted, transitive, cyclic]
+    estimators:
+      [plug_in, corrected, weighted_dyadic, effects,
+       reciprocity, transitivity, weighted, transitive, cyclic]
   negative_binomial: {dgp: {family: negative_binomial}}
   gamma: {dgp: {family: gamma}}
   tobit: {dgp: {family: tobit}}
@@ -48,11 +58,12 @@ cases:
   undirected:
     dgp: {directed: false}
     estimators:
-      [plug_in, corrected, averages_plug_in, averages, transitivity, weighted, transitive, cyclic]
+      [plug_in, corrected, weighted_dyadic, averages_plug_in, averages,
+       transitivity, weighted, transitive, cyclic]
   self_links:
     dgp: {self_links: true}
     estimators:
-      [plug_in, corrected, averages_plug_in, averages,
+      [plug_in, corrected, weighted_dyadic, averages_plug_in, averages,
        reciprocity, transitivity, weighted, transitive, cyclic]
   random_agents:
     dgp: {random_agents: true}
@@ -60,12 +71,12 @@ cases:
   reciprocal:
     dgp: {reciprocity: 0.3}
     estimators:
-      [plug_in, corrected, averages_plug_in, averages,
+      [plug_in, corrected, weighted_dyadic, averages_plug_in, averages,
        reciprocity, transitivity, weighted, transitive, cyclic]
   transitive:
     dgp: {transitivity: 6.0}
     estimators: [reciprocity, transitivity, weighted, transitive, cyclic]
   very_sparse:
     dgp: {regime: very_sparse}
-    estimators: [mle, weighted_jackknife, bias_reduced]
+    estimators: [mle, weighted_jackknife, weighted_dyadic, bias_reduced, reduced_dyadic]
     replications: 1000

@@ -1,7 +1,8 @@
 """Networks drawn from a fitted model."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable
+from threading import Lock
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from simstudy.errors import InputError, SimstudyWarning
 from simstudy.estimators import Sample
 from simstudy.estimators.variance import error_variance
 from simstudy.families import POISSON
-from simstudy.solver import Fit
+from simstudy.solver import Fit, in_parts
 
 _OVERDISPERSED = 1.5  # times the Poisson variance
 
@@ -32,18 +33,23 @@ def mirrored(matrix: Floats) -> Floats:
     return np.where(np.tri(len(matrix), k=-1, dtype=bool), matrix.T, matrix)
 
 
-def bootstrap_samples(sample: Sample, count: int) -> Iterator[Sample]:
-    """The same agents and covariates, with outcomes drawn afresh from the MLE."""
+def resample(sample: Sample, count: int, statistic: Callable[[Sample], Floats]) -> list[Floats]:
+    """`statistic` on the same agents and covariates, with outcomes drawn afresh from the MLE."""
     fit, rng = sample.fit, sample.rng("bootstrap")
     if fit.family == POISSON:
         _check_poisson(fit)
     variance = error_variance(fit) if fit.family.least_squares else 1.0
-    report = sample.reporter("Bootstrap")
-    for number in range(count):
-        network = sample.network.with_outcome(draw_outcome(fit, rng, variance))
-        yield Sample(network, sample.family, sample.seed, sample.n_jobs)
-        if report:
-            report(number + 1, count)
+    turn, numbers = Lock(), iter(range(count))
+    results: dict[int, Floats] = {}
+
+    def draw_and_compute(_: slice) -> None:
+        with turn:  # the k-th network drawn is the k-th result, whichever thread takes it
+            number, outcome = next(numbers), draw_outcome(fit, rng, variance)
+        network = sample.network.with_outcome(outcome)
+        results[number] = statistic(Sample(network, sample.family, sample.seed))
+
+    in_parts(draw_and_compute, count, 1, sample.n_jobs, sample.reporter("Bootstrap"))
+    return [results[number] for number in range(count)]
 
 
 def _check_poisson(fit: Fit) -> None:

@@ -14,7 +14,12 @@ from simstudy.estimators import VCOVS, Estimate, Sample
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import status_of
 from simstudy.estimators.jackknives import count_separated
-from simstudy.estimators.variance import dyad_covariance, information, information_scale
+from simstudy.estimators.variance import (
+    dyad_covariance,
+    information,
+    information_scale,
+    with_design_effect,
+)
 from simstudy.network import Network
 from simstudy.solver import Fit, Fits, in_parts
 
@@ -52,7 +57,7 @@ def estimate_averages(
     if fit is not None and method != "mle":
         raise InputError("The jackknife corrects the MLE only; plug other fits in with 'mle'.")
     chosen = [one for entry in averages for one in _expand(entry, sample.network)]
-    fit = fit or sample.fit
+    is_mle, fit = fit is None, fit or sample.fit
     values, separated = _values(chosen, fit), 0
     if method == "jackknife":
         # A motif of several links can hold both of an agent's effects, whose estimates covary
@@ -69,7 +74,7 @@ def estimate_averages(
             f"The average {names} is not finite in the sample or in a leave-out sample. Check that "
             "it is defined where a fitted mean is exactly at its limit."
         )
-    covariance = _covariance(sample, fit, chosen, vcov, target)
+    covariance = _covariance(sample, fit, chosen, vcov, target, is_mle)
     if np.isnan(covariance).any():
         warnings.warn(
             "An average has no standard error: its function is not smooth in the fitted means, or "
@@ -118,7 +123,7 @@ def _each(sample: Sample, averages: Sequence[Average], fits: Fits) -> Floats:
 
 @np.errstate(all="ignore")
 def _covariance(
-    sample: Sample, fit: Fit, averages: Sequence[Average], vcov: str, target: str
+    sample: Sample, fit: Fit, averages: Sequence[Average], vcov: str, target: str, is_mle: bool
 ) -> Floats:
     hessian, score, size = information(sample, fit), fit.score(), fit.network.size
     count = len(averages)
@@ -132,10 +137,12 @@ def _covariance(
         gradients.append(np.concatenate(hessian.gradient(linear.pulls, linear.direct), axis=None))
         steps.append(np.concatenate(step, axis=None))
         uses_outcomes |= bool(np.any(linear.outcomes))
-    if vcov == "information" and not uses_outcomes and count:
-        covariance = np.inner(gradients, steps) * information_scale(fit)  # the delta method
-    else:
+    if uses_outcomes or not count or (vcov == "dyadic" and is_mle):
         covariance = dyad_covariance(influences)
+    elif vcov == "dyadic":
+        covariance = with_design_effect(np.inner(gradients, steps), influences)
+    else:
+        covariance = np.inner(gradients, steps) * information_scale(fit)  # the delta method
     # Theorem 3 keeps only the agents' term, which dominates in the limit. It can be zero, as for
     # a linear model's marginal effect, so the estimation error stays in.
     return covariance + agents @ agents.T if target == "population" else covariance

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.bootstrap import bootstrap_samples
+from simstudy.averages.bootstrap import resample
 from simstudy.averages.inference import METHODS, formula_std_error, values_by_method
 from simstudy.averages.statistics import TESTS, Statistic, own_statistic
 from simstudy.errors import (
@@ -107,16 +108,14 @@ def _draws(
     sample: Sample, count: int, values: Callable[[Sample, int], Floats], depth: int
 ) -> Floats:
     """(methods, draws), NaN where a fit failed."""
-    columns = []
-    for drawn in bootstrap_samples(sample, count):
-        column: Floats = np.zeros(0)
-        for attempt in dict.fromkeys((depth, 0)):  # failed subsamples leave the plain T standing
-            try:
-                column = values(drawn, attempt)
-                break
-            except EstimationError:
-                continue
-        columns.append(column)
+
+    def attempt(drawn: Sample) -> Floats:
+        for reach in (depth, 0):  # failed subsamples leave the plain T standing
+            with suppress(EstimationError):
+                return values(drawn, reach)
+        return np.zeros(0)
+
+    columns = resample(sample, count, attempt)
     table = np.full((max(depth + 1, *map(len, columns)), count), np.nan)
     for number, column in enumerate(columns):
         table[: len(column), number] = column

@@ -34,6 +34,17 @@ def dyad_covariance(influences: Floats) -> Floats:
     return dyads @ dyads.T + own @ own.T
 
 
+def with_design_effect(inverse_information: Floats, influences: Floats) -> Floats:
+    """A model's own covariance, widened by the factor that clustering by dyad widens a sandwich.
+
+    This stands for the sandwich at a bias-reduced fit, whose shrunken effects make the sandwich
+    itself up to a third too small in a sparse network.
+    """
+    alone = np.square(influences).sum(axis=(1, 2))
+    factors = np.sqrt(np.diag(dyad_covariance(influences)) / np.where(alone > 0, alone, 1.0))
+    return inverse_information * np.outer(factors, factors)
+
+
 def error_variance(fit: Fit) -> float:
     """The residual variance, allowing for the parameters fitted."""
     active = fit.active
@@ -54,7 +65,9 @@ def coefficient_estimate(
     """Corrected coefficients, with the standard errors of the MLE or of the fit `at`."""
     check_choice("vcov", vcov, VCOVS)
     fit = at or sample.fit
-    covariance = sample.shared(("covariance", fit, vcov), lambda: _covariance(sample, fit, vcov))
+    covariance = sample.shared(
+        ("covariance", fit, vcov), lambda: _covariance(sample, fit, vcov, at is None)
+    )
     if not np.isfinite(values).all():
         raise EstimationError("The correction is not finite. Try `bias_reduced`.")
     return Estimate(
@@ -76,7 +89,7 @@ def identified_inverse(hessian: Hessian, fit: Fit) -> Floats:
     return invert(hessian.concentrated * np.outer(free, free)) * np.outer(free, free)
 
 
-def _covariance(sample: Sample, fit: Fit, vcov: str) -> Floats:
+def _covariance(sample: Sample, fit: Fit, vcov: str, is_mle: bool) -> Floats:
     hessian = information(sample, fit)
     inverse = identified_inverse(hessian, fit)
     if vcov == "information":
@@ -85,7 +98,10 @@ def _covariance(sample: Sample, fit: Fit, vcov: str) -> Floats:
         score, partialled = fit.score(), np.zeros((len(inverse), *fit.active.shape))
         for q in range(len(inverse)):
             partialled[q] = (hessian.residual(q) * score).sum(axis=0)
-        covariance = inverse @ dyad_covariance(partialled) @ inverse
+        if is_mle:
+            covariance = inverse @ dyad_covariance(partialled) @ inverse
+        else:
+            covariance = with_design_effect(inverse, np.tensordot(inverse, partialled, 1))
     unidentified = np.flatnonzero((np.diag(inverse) <= 0) | (np.diag(covariance) < 0))
     covariance[unidentified, unidentified] = np.inf
     return covariance

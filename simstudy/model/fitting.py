@@ -9,7 +9,7 @@ import pyarrow as pa
 from simstudy.errors import InputError, check_choice, check_integer
 from simstudy.estimators import ESTIMATORS, VCOVS, Sample, check_estimator
 from simstudy.families import Family, find_family
-from simstudy.model import diagnostics
+from simstudy.model import diagnostics, plausibility
 from simstudy.model.dataset import MISSING, SELF_LINKS, complete, list_pairs
 from simstudy.model.formula import parse_formula
 from simstudy.model.notes import Notes, counted
@@ -86,6 +86,7 @@ def fit(
     pa.default_memory_pool().release_unused()  # else a large file's cells stay with the process
     diagnostics.describe_network(model, notes)
     diagnostics.warn_of_rounding(model, notes)
+    plausibility.warn_of_outliers(model.network, notes)
     sample = Sample(model.network, model.family, seed=seed, n_jobs=n_jobs, progress=progress)
     return _estimate(model, sample, settings, rows, notes)
 
@@ -135,4 +136,5 @@ def _estimate(
             f"{counted(settings.relabelings, 'order')} of the agents."
         )
     diagnostics.warn_of_separated_subsamples(estimate, "coefficients", method, model, notes)
+    plausibility.check_correction(estimate, sample.fit, method, notes)
     return Result(settings, model, sample, estimate, rows, notes)

@@ -96,7 +96,7 @@ def test_invalid_tests_are_refused(test, directed, message):
 def test_formula_and_bootstrap_agree_and_the_bootstrap_is_seeded(family):
     network = simulate(family, 40)
     formula = specification_test(Sample(network, family)).std_error[0]
-    first, again = Sample(network, family, seed=1), Sample(network, family, seed=1)
+    first, again = Sample(network, family, seed=1), Sample(network, family, seed=1, n_jobs=2)
     assert specification_test(first, bootstrap=100).std_error[0] == pytest.approx(formula, rel=0.25)
     shared, alone = (specification_test(s, method="mle", bootstrap=100) for s in (first, again))
     assert shared.std_error == alone.std_error
@@ -143,7 +143,7 @@ def test_failed_bootstrap_draws_are_counted(monkeypatch):
     calls = iter(range(100))
 
     def flaky(*arguments):
-        if next(calls) in (3, 4):
+        if next(calls) in (3, 4, 7, 8):  # each draw is tried twice
             raise EstimationError("no convergence")
         return statistics(*arguments)
 

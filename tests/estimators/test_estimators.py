@@ -11,7 +11,7 @@ from scipy.stats import logistic, norm
 import simstudy
 from simstudy.designs import Homophily
 from simstudy.errors import EstimationError, InputError
-from simstudy.estimators import ESTIMATORS, Sample
+from simstudy.estimators import ESTIMATORS, VCOVS, Sample
 from simstudy.network import Network
 from simstudy.solver import Status
 from tests.networks import dummies, simulate
@@ -136,6 +136,17 @@ def test_bias_reduced_is_not_misled_by_a_well_predicted_outlier(name):
     clean, odd = (Sample(Network(network.outcome, c), name) for c in (network.covariates, x))
     estimates = [ESTIMATORS["bias_reduced"](sample).estimate for sample in (clean, odd)]
     assert estimates[1] == pytest.approx(estimates[0], rel=0.02)
+
+
+def test_clustered_errors_of_bias_reduced_respond_to_reciprocity_and_not_to_sparsity():
+    def ratio(seed, **settings):
+        sample = Sample(Homophily(**settings)(np.random.default_rng(seed)).network, "probit")
+        dyadic, plain = (ESTIMATORS["bias_reduced"](sample, vcov=vcov) for vcov in VCOVS)
+        return dyadic.std_error[0] / plain.std_error[0]
+
+    assert np.mean([ratio(seed, regime="very_sparse") for seed in range(10)]) > 0.9
+    assert ratio(0, reciprocity=0.9) > 1.15
+    assert ratio(0, directed=False) == pytest.approx(1)
 
 
 def test_separation_is_reported_by_all_but_bias_reduced_which_stays_finite():

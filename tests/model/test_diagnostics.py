@@ -33,6 +33,7 @@ def test_bias_reduced_is_finite_under_separation_and_shows_no_mle(fit, firms):
         result.test()
 
 
+@pytest.mark.filterwarnings("ignore:The correction moves")
 @pytest.mark.parametrize(("family", "outcome"), [("logit", "link"), ("poisson", "sales")])
 def test_separation_in_a_leave_out_sample_warns(fit, firms, family, outcome):
     data = with_treaty(firms, outcome, exceptions=1)
@@ -69,6 +70,7 @@ def test_nothing_left_to_estimate_is_an_error(fit, firms):
         fit("link ~ size", firms)
 
 
+@pytest.mark.filterwarnings("ignore:The correction moves")
 @pytest.mark.parametrize("scale", [1e-12, 1e12])
 @pytest.mark.parametrize(
     ("family", "outcome"),
