@@ -76,6 +76,16 @@ cases:
   transitive:
     dgp: {transitivity: 6.0}
     estimators: [reciprocity, transitivity, weighted, transitive, cyclic]
+  # The cases that fall short at 50 agents, with twice as many: an error of the method shrinks.
+  poisson_100:
+    dgp: {family: poisson, n: 100}
+    estimators: [reciprocity, transitivity, weighted, cyclic]
+  zero_inflated_100:
+    dgp: {family: zero_inflated_negative_binomial, lower: 1.0, upper: 2.0, n: 100}
+    estimators: [plug_in, leave_7_out]
+  self_links_100:
+    dgp: {self_links: true, n: 100}
+    estimators: [averages, transitive, cyclic]
   very_sparse:
     dgp: {regime: very_sparse}
     estimators: [mle, weighted_jackknife, weighted_dyadic, bias_reduced, reduced_dyadic]

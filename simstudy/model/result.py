@@ -34,6 +34,7 @@ _AVERAGES: dict[str, Callable[..., Any]] = {
     "clustering": Clustering,
 }
 _PLUG_INS = ("mle", "bias_reduced")  # their averages are taken at their own fit, uncorrected
+_FORMULA_HOLDS = ("probit", "logit", "gaussian")  # whose tests keep near their size by formula
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,13 @@ class Result:
                 'Use method="jackknife".'
             )
         estimate = specification_test(sample, name, method, bootstrap, **settings.jackknife)
+        if not bootstrap and sample.family.name not in _FORMULA_HOLDS:
+            warn(
+                "The formula's standard error omits the noise that the jackknife adds. Where a few "
+                "agents carry most of the outcome, as with counts and flows, a 5% test can then "
+                "reject a true model a quarter of the time. If the family describes the outcome's "
+                "whole distribution, use the bootstrap, as in bootstrap=199."
+            )
         diagnostics.warn_of_separated_subsamples(estimate, "test", method, self._model, Notes())
         numbers = tidy(estimate).iloc[0, :4].to_dict()
         return TestResult(estimate.terms[0], method, bootstrap=bootstrap, **numbers)
