@@ -2,9 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
-STUDIES := sparsity size power validation
+STUDIES := sparsity size power
 
-.PHONY: replicate quick studies test lint bench
+.PHONY: replicate quick studies validation test lint bench
 
 replicate: .venv/installed  ## every table of the paper, into paper_tables/
 	$(BIN)/simstudy replicate $(ARGS)
@@ -17,6 +17,10 @@ studies: .venv/installed  ## the shipped studies, into paper_tables/studies/
 		$(BIN)/simstudy run study=$$study > /dev/null && \
 		$(BIN)/simstudy report outputs/$$study --output paper_tables/studies/$$study || exit 1; \
 	done
+
+validation: .venv/installed  ## the figures of docs/validation.md
+	$(BIN)/simstudy run study=validation
+	cp outputs/validation/summary.csv paper_tables/studies/validation.csv
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto $(ARGS)
