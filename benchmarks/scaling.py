@@ -6,6 +6,7 @@ import sys
 import tracemalloc
 from collections.abc import Callable
 from math import log
+from pathlib import Path
 
 from benchmarks.timing import Rows, five_covariates, formula_of, frame_of, timed
 
@@ -13,6 +14,9 @@ SIZES = (100, 200, 500, 1000)
 
 
 def peak_megabytes() -> float:
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, ru_maxrss starts at the parent's peak
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
