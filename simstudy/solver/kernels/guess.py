@@ -3,7 +3,7 @@
 from simstudy.arrays import Integers
 from simstudy.solver.kernels.cells import add_row, clear_sums, fill_index
 from simstudy.solver.kernels.direction import newton_direction, offset_effects, solve_concentrated
-from simstudy.solver.kernels.jit import step
+from simstudy.solver.kernels.jit import stage, step
 from simstudy.solver.kernels.lanes import WIDTH, load, store, where
 from simstudy.solver.kernels.newton import ALIASED, longest_move, prefers_elimination, take
 from simstudy.solver.kernels.rows import clear, copy_row
@@ -14,7 +14,7 @@ _LARGE = 400  # receivers, beyond which the first guess is as close as a fit nee
 _TRUSTED_MOVE = 1.0  # in the index, for a Taylor series
 
 
-@step
+@stage
 def guess(
     problem: Problem, full: Workspace, senders: Integers, receivers: Integers, work: Workspace
 ) -> None:

@@ -23,6 +23,14 @@ def step(function: Function) -> Function:
     return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
+def stage(function: Function) -> Function:
+    """Paste a step that calls routines into its one caller, before either is compiled.
+
+    Compiled on its own, it would have LLVM optimise a copy of every routine that it calls.
+    """
+    return _compile(function, inline="always")
+
+
 def routine(function: Function) -> Function:
     """Compile a large step that has several callers, once."""
     return _compile(function, no_cpython_wrapper=True)

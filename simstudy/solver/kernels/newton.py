@@ -7,7 +7,7 @@ from simstudy.solver.kernels.cells import evaluate, evaluate_with_objective
 from simstudy.solver.kernels.direction import LAST_STEP, newton_direction
 from simstudy.solver.kernels.existence import move_separates
 from simstudy.solver.kernels.finish import correct_last_step
-from simstudy.solver.kernels.jit import routine, step
+from simstudy.solver.kernels.jit import stage, step
 from simstudy.solver.kernels.rows import add_multiple, clear
 from simstudy.solver.kernels.special import POISSON
 from simstudy.solver.kernels.workspace import Point, Problem, Workspace
@@ -26,7 +26,7 @@ _LONGEST_WARM_STEP, _LONGEST_LAST_STEP = 2.0, 5e-3  # for any one pair
 _ALWAYS_ELIMINATE, _ELIMINATE_WHEN_SLOW = 24, 256  # numbers of receivers
 
 
-@step
+@stage
 def refine(problem: Problem, work: Workspace) -> int:
     """Converge from a start that is already close, never computing the objective."""
     for iteration in range(_WARM_STEPS):
@@ -50,7 +50,7 @@ def refine(problem: Problem, work: Workspace) -> int:
     return NOT_CONVERGED
 
 
-@routine
+@stage
 def solve_from_zero(problem: Problem, work: Workspace, separated: bool) -> int:
     """Converge from zero, halving any step that lowers the objective.
 
