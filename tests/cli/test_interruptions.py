@@ -63,6 +63,8 @@ def start(tmp_path):
     """Starts a Python process behind a closed gate, and ends whatever is left of it afterwards."""
     (tmp_path / "gate").touch()
     started = []
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def start(*words):
         process = subprocess.Popen(
