@@ -18,7 +18,7 @@ studies: .venv/installed  ## the shipped studies, into paper_tables/studies/
 		$(BIN)/simstudy report outputs/$$study --output paper_tables/studies/$$study || exit 1; \
 	done
 
-validation: .venv/installed  ## the figures of docs/validation.md
+validation: .venv/installed  ## the numbers behind docs/validation.md
 	$(BIN)/simstudy run study=validation
 	cp outputs/validation/summary.csv paper_tables/studies/validation.csv
 
