@@ -21,7 +21,7 @@ simstudy = partial(python, "-m", "simstudy")
 
 def startup() -> Rows:
     with TemporaryDirectory() as cache:
-        program = "from simstudy.solver import warm_up; warm_up()"
+        program = "from simstudy.averages.specification import warm_up; warm_up()"
         seconds, _ = timed(lambda: python("-c", program, NUMBA_CACHE_DIR=cache))
     yield {"Command": "First compilation", "Time": f"{seconds:.0f} s"}
     for label, arguments in (("--help", ("--help",)), ("fit example …", EXAMPLE)):

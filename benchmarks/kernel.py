@@ -10,9 +10,9 @@ from benchmarks.timing import Rows, draw, typical_seconds
 from simstudy.families import PROBIT
 from simstudy.network import leave_out_sets
 from simstudy.solver import solve
-from simstudy.solver.kernels import special
-from simstudy.solver.kernels.lanes import WIDTH, load, store
 from simstudy.solver.kernels.workspace import aligned_zeros, padded
+from simstudy.solver.vectors import special
+from simstudy.solver.vectors.lanes import WIDTH, load, store
 
 REPEATS = 200
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
+from simstudy.averages.specification import warm_up
 from simstudy.network import Network
-from simstudy.solver import warm_up
 
 settings.register_profile(
     "seeded",

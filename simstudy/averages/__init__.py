@@ -1,12 +1,11 @@
-"""Marginal effects, motifs, specification tests and the bootstrap."""
+"""Marginal effects, motifs and specification tests."""
 
 from simstudy.averages.average import Average
 from simstudy.averages.description import describe
 from simstudy.averages.estimation import estimate_averages
+from simstudy.averages.marginal import Contrast, MarginalEffect, Mean, default_effects
 from simstudy.averages.motifs import Motif
-from simstudy.averages.pairs import Contrast, MarginalEffect, Mean, default_effects
-from simstudy.averages.specification import specification_test
-from simstudy.averages.statistics import TESTS
+from simstudy.averages.specification import TESTS, specification_test
 from simstudy.averages.triads import Clustering, Triangles
 
 __all__ = [

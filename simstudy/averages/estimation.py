@@ -7,7 +7,7 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.averages.average import Average
-from simstudy.averages.pairs import Mean, PairAverage, default_effects
+from simstudy.averages.marginal import Mean, PairAverage, default_effects
 from simstudy.averages.triads import Clustering, Triangles
 from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_choice
 from simstudy.estimators import VCOVS, Estimate, Sample

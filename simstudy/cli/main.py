@@ -11,7 +11,7 @@ from typing import Any
 from simstudy import __version__
 from simstudy.errors import SimstudyError, check_choice
 
-# Each is a module beside this one, imported only when chosen, so that --help is quick.
+# Each is a module of `commands`, imported only when chosen, so that --help is quick.
 _COMMANDS = {
     "replicate": "rebuild the paper's tables and set each cell beside the published one",
     "run": "run a Monte Carlo study, or resume one",
@@ -53,7 +53,7 @@ def _dispatch(command: str, arguments: list[str]) -> int:
         check_choice("command", command, _COMMANDS)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            import_module(f"simstudy.cli.{command}").main(arguments)
+            import_module(f"simstudy.cli.commands.{command}").main(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         resumes = " The same command resumes it." if command in ("run", "replicate") else ""

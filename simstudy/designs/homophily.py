@@ -9,10 +9,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from simstudy.arrays import Floats
-from simstudy.averages.bootstrap import draw_outcome, mirrored
 from simstudy.averages.triads import off_diagonal
 from simstudy.designs.draw import Draw
-from simstudy.designs.effects import (
+from simstudy.designs.ranges import (
     REGIMES,
     alternating_types,
     logit_scale,
@@ -20,6 +19,7 @@ from simstudy.designs.effects import (
 )
 from simstudy.designs.truth import network_averages, population_averages, true_fit
 from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.estimators.bootstrap import draw_outcome, mirrored
 from simstudy.families import Family, find_family
 from simstudy.network import MAX_AGENTS, MIN_AGENTS
 from simstudy.solver import Fit, Status, solve

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from simstudy.estimators import analytical, bias_reduced, conditional_logit, jackknives, mle
+from simstudy.estimators import analytical, bias_reduced, conditional_logit, jackknives
 from simstudy.estimators.correction import jackknife
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.requirements import check_estimator
@@ -10,7 +10,7 @@ from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import VCOVS
 
 ESTIMATORS: dict[str, Callable[..., Estimate]] = {
-    "mle": mle.mle,
+    "mle": jackknives.mle,
     "dzemski": analytical.dzemski,
     "analytical": analytical.analytical,
     "jackknife": jackknives.jackknife,

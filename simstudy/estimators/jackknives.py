@@ -1,4 +1,4 @@
-"""The jackknife estimators of the coefficients. They differ only in their subsamples."""
+"""The MLE of the coefficients, and its jackknives, which differ only in their subsamples."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,11 @@ from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import coefficient_estimate
 from simstudy.network import agent_sets, half_sets
 from simstudy.solver import Fits, Status
+
+
+def mle(sample: Sample, *, vcov: str = "information") -> Estimate:
+    """The maximum of the objective over the coefficients and all the effects."""
+    return coefficient_estimate(sample, sample.fit.parameters, vcov)
 
 
 def jackknife(

@@ -1,21 +1,21 @@
-"""The objectives that can be fitted, one to a file."""
+"""The objectives that can be fitted."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simstudy.errors import check_choice
+from simstudy.families.built_in.exponential_least_squares import EXPONENTIAL_LEAST_SQUARES
+from simstudy.families.built_in.gamma import GAMMA
+from simstudy.families.built_in.gaussian import GAUSSIAN
+from simstudy.families.built_in.logit import LOGIT
+from simstudy.families.built_in.negative_binomial import NEGATIVE_BINOMIAL
+from simstudy.families.built_in.ordered_probit import ORDERED_PROBIT
+from simstudy.families.built_in.poisson import POISSON
+from simstudy.families.built_in.probit import PROBIT
+from simstudy.families.built_in.tobit import TOBIT
+from simstudy.families.built_in.zero_inflated import ZERO_INFLATED_NEGATIVE_BINOMIAL
 from simstudy.families.derivatives import check_derivatives
-from simstudy.families.exponential_least_squares import EXPONENTIAL_LEAST_SQUARES
 from simstudy.families.family import Family, stacked
-from simstudy.families.gamma import GAMMA
-from simstudy.families.gaussian import GAUSSIAN
-from simstudy.families.logit import LOGIT
-from simstudy.families.negative_binomial import NEGATIVE_BINOMIAL
-from simstudy.families.ordered_probit import ORDERED_PROBIT
-from simstudy.families.poisson import POISSON
-from simstudy.families.probit import PROBIT
-from simstudy.families.tobit import TOBIT
-from simstudy.families.zero_inflated import ZERO_INFLATED_NEGATIVE_BINOMIAL
 
 FAMILIES = {
     family.name: family

@@ -2,8 +2,8 @@
 
 from simstudy.model.example import example_data
 from simstudy.model.fitting import fit
-from simstudy.model.inference import TestResult
-from simstudy.model.result import Result
-from simstudy.model.summary import Summary
+from simstudy.model.results.result import Result
+from simstudy.model.results.summary import Summary
+from simstudy.model.results.tidy import TestResult
 
 __all__ = ["Result", "Summary", "TestResult", "example_data", "fit"]

@@ -9,16 +9,16 @@ import pyarrow as pa
 from simstudy.errors import InputError, check_choice, check_integer
 from simstudy.estimators import ESTIMATORS, VCOVS, Sample, check_estimator
 from simstudy.families import Family, find_family
-from simstudy.model import diagnostics, plausibility
-from simstudy.model.dataset import MISSING, SELF_LINKS, complete, list_pairs
-from simstudy.model.formula import parse_formula
+from simstudy.model.assembly.dataset import MISSING, SELF_LINKS, complete, list_pairs
+from simstudy.model.assembly.estimable import Model, build_model
+from simstudy.model.assembly.sources import read_sources
+from simstudy.model.formula.parsing import parse_formula
 from simstudy.model.notes import Notes, counted
-from simstudy.model.result import Result, Settings
-from simstudy.model.sources import read_sources
-from simstudy.model.table import Request
-from simstudy.model.terms import Model, build_model
-from simstudy.model.threads import serial_blas
+from simstudy.model.reading.raw_table import Request
+from simstudy.model.results import cautions, plausibility
+from simstudy.model.results.result import Result, Settings
 from simstudy.solver import Status
+from simstudy.threads import serial_blas
 
 
 @serial_blas()
@@ -84,8 +84,8 @@ def fit(
         settings, data, agents, find_family(family), directed, missing, self_links, request, notes
     )
     pa.default_memory_pool().release_unused()  # else a large file's cells stay with the process
-    diagnostics.describe_network(model, notes)
-    diagnostics.warn_of_rounding(model, notes)
+    cautions.describe_network(model, notes)
+    cautions.warn_of_rounding(model, notes)
     plausibility.warn_of_outliers(model.network, notes)
     sample = Sample(model.network, model.family, seed=seed, n_jobs=n_jobs, progress=progress)
     return _estimate(model, sample, settings, rows, notes)
@@ -119,11 +119,11 @@ def _estimate(
     method, vcov = settings.method, settings.vcov
     separated = sample.fit.status == Status.SEPARATED
     if separated and method != "bias_reduced":
-        raise diagnostics.refuse_separation(model, sample.fit)
+        raise cautions.refuse_separation(model, sample.fit)
     if separated:
-        notes.warn(f"{diagnostics.separation(model, sample.fit)} The penalty keeps it finite.")
-    diagnostics.describe_removed(model, sample.fit, notes)
-    if vcov == "information" and (misfit := diagnostics.poisson_misfit(model, sample.fit)):
+        notes.warn(f"{cautions.separation(model, sample.fit)} The penalty keeps it finite.")
+    cautions.describe_removed(model, sample.fit, notes)
+    if vcov == "information" and (misfit := cautions.poisson_misfit(model, sample.fit)):
         notes.warn(
             f'The standard errors assume a Poisson variance, but {misfit}. Use vcov="dyadic".'
         )
@@ -135,6 +135,6 @@ def _estimate(
             f"Leave-out samples lack up to {counted(settings.leave_out, 'diagonal')} each, in "
             f"{counted(settings.relabelings, 'order')} of the agents."
         )
-    diagnostics.warn_of_separated_subsamples(estimate, "coefficients", method, model, notes)
+    cautions.warn_of_separated_subsamples(estimate, "coefficients", method, model, notes)
     plausibility.check_correction(estimate, sample.fit, method, notes)
     return Result(settings, model, sample, estimate, rows, notes)

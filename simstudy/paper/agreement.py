@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from simstudy.paper.verdicts import Z_LIMIT
-from simstudy.report.drawing import (
+from simstudy.report.figures.drawing import (
     REFERENCE_LINE,
     figure_of,
     legend_below,
@@ -15,7 +15,7 @@ from simstudy.report.drawing import (
     panels,
     plain_number,
 )
-from simstudy.report.style import Look
+from simstudy.report.figures.style import Look
 
 CAPTION = (
     "Every rebuilt cell against the published one, on a scale that is logarithmic beyond ±0.01, "

@@ -14,7 +14,7 @@ from simstudy.errors import InputError
 from simstudy.files import write_if_changed
 from simstudy.paper.verdicts import KEYS, compare, decimals
 from simstudy.report.names import estimator_name
-from simstudy.report.table import Cell, number
+from simstudy.report.tables.layout import Cell, number
 
 _NUMBERS = dict.fromkeys(["value", "mcse", "replications", "failed", "separated", "warned"], float)
 _TYPES = {**dict.fromkeys(KEYS, str), **_NUMBERS, "seed": str}

@@ -14,8 +14,8 @@ from simstudy.paper.cells import Cells, cells_path, write_cells
 from simstudy.paper.datasets import DataFile
 from simstudy.paper.verdicts import describe
 from simstudy.paper.workspace import Workspace
-from simstudy.report.style import figure_style, save_figure
-from simstudy.report.table import Table, to_text, write_table
+from simstudy.report.figures.style import figure_style, save_figure
+from simstudy.report.tables.layout import Table, to_text, write_table
 
 
 @dataclass(frozen=True)

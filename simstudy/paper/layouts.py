@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from simstudy.paper.cells import Cells
 from simstudy.report.names import MEASURE_NAMES, estimator_name
-from simstudy.report.table import Cell, Row, Table
+from simstudy.report.tables.layout import Cell, Row, Table
 
 # Each regime's name, then the range of its fixed effects as text and as LaTeX.
 REGIMES = {

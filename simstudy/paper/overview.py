@@ -16,9 +16,9 @@ from simstudy.paper.verdicts import (
     VERDICTS,
     published_cells,
 )
+from simstudy.report.figures.style import figure_style, save_figure
 from simstudy.report.pages import embedded_figure, render
-from simstudy.report.style import figure_style, save_figure
-from simstudy.report.table import Table
+from simstudy.report.tables.layout import Table
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,12 @@ from simstudy.estimators import Sample
 from simstudy.files import write_if_changed
 from simstudy.network import Network
 from simstudy.paper.datasets import DataFolder
-from simstudy.study.backends import choose_backend
-from simstudy.study.config import study_from_config
-from simstudy.study.numerics import NUMERICS, digest, source_digest
-from simstudy.study.results import Results
-from simstudy.study.runner import run_study
-from simstudy.study.seeds import DEFAULT_SEED
+from simstudy.study.analysis.results import Results
+from simstudy.study.definition.config import study_from_config
+from simstudy.study.definition.seeds import DEFAULT_SEED
+from simstudy.study.execution.backends import choose_backend
+from simstudy.study.running import run_study
+from simstudy.study.storage.numerics import NUMERICS, digest, source_digest
 
 
 @dataclass(frozen=True)

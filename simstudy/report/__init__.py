@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from simstudy.study.results import Results
+    from simstudy.study.analysis.results import Results
 
 __all__ = ["write_report"]
 

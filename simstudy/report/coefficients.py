@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simstudy.escaping import latex_text
-from simstudy.model.summary import Panel, Summary, method_name
-from simstudy.report.table import Cell, Table, to_latex
+from simstudy.model.results.summary import Panel, Summary, method_name
+from simstudy.report.tables.layout import Cell, Table, to_latex
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ def coefficient_plot(summary: Summary) -> "Figure":
     # Imported here so that a table does not wait for matplotlib.
     from matplotlib.figure import Figure
 
-    from simstudy.report.style import COLUMN_WIDTH, figure_style
+    from simstudy.report.figures.style import COLUMN_WIDTH, figure_style
 
     heights = [0.8 + len(panel.table) * _row_height(panel) for panel in summary.panels]
     longest = min(_NAME_WIDTH, max(len(term) for p in summary.panels for term in p.table.index))
@@ -90,7 +90,7 @@ def _one_scale(panel: Panel) -> bool:
 
 
 def _draw(ax: "Axes", panel: Panel, terms: slice) -> None:
-    from simstudy.report.style import GREY, figure_text, looks
+    from simstudy.report.figures.style import GREY, figure_text, looks
 
     table, styles = panel.table.iloc[terms], looks(["mle", panel.method])
     points: dict[str, dict] = {name: look.line | {"linestyle": ""} for name, look in styles.items()}

@@ -10,16 +10,16 @@ import pandas as pd
 
 from simstudy.averages import TESTS
 from simstudy.files import write_if_changed
-from simstudy.report.curves import coefficient_curves, no_mle_curve, power_curves
-from simstudy.report.diagnostics import distributions, normal_quantiles, zip_plots
-from simstudy.report.drawing import Plate
+from simstudy.report.figures.curves import coefficient_curves, no_mle_curve, power_curves
+from simstudy.report.figures.distributions import distributions, normal_quantiles, zip_plots
+from simstudy.report.figures.drawing import Plate
+from simstudy.report.figures.style import Look, figure_style, looks, save_figure
+from simstudy.report.figures.sweeps import find_sweeps
 from simstudy.report.names import case_name
 from simstudy.report.pages import embedded_figure, render
-from simstudy.report.performance import cases_table, performance_table
-from simstudy.report.style import Look, figure_style, looks, save_figure
-from simstudy.report.sweeps import find_sweeps
-from simstudy.report.table import write_table
-from simstudy.study.results import Results
+from simstudy.report.tables.estimates import cases_table, performance_table
+from simstudy.report.tables.layout import write_table
+from simstudy.study.analysis.results import Results
 
 # Figures cover this many; the tables cover everything, and the page says what has no figure.
 _MOST_TERMS = 6

@@ -7,7 +7,7 @@ from simstudy.solver.general import moved
 from simstudy.solver.hessian import Hessian, invert
 from simstudy.solver.kernels.newton import STALLED_DEVIANCE
 from simstudy.solver.parts import in_parts
-from simstudy.solver.separation import separating_covariates
+from simstudy.solver.separating_terms import separating_covariates
 
 __all__ = [
     "STALLED_DEVIANCE",

@@ -19,6 +19,4 @@ def warm_up() -> None:
     """Compile the kernels or load them, so that workers started later find them on disk."""
     size = 8
     network = Network(np.indices((size, size)).sum(axis=0) % 2)
-    fits = CompiledSolver(network, PROBIT).refit(leave_out_sets(size))
-    if fits.transitivity_sums:
-        fits.transitivity_sums(slice(0, 1))
+    CompiledSolver(network, PROBIT).refit(leave_out_sets(size))

@@ -1,6 +1,5 @@
 """The compiled solver, seen from Python: it shrinks and scales a network for the kernels."""
 
-from functools import partial
 from threading import local
 
 import numpy as np
@@ -9,11 +8,9 @@ from simstudy.arrays import Floats, Mask
 from simstudy.families import GAUSSIAN, LOGIT, POISSON, PROBIT, Family
 from simstudy.network import Network, Subsamples
 from simstudy.solver.existence import find_levels, is_separated, pack_arcs
-from simstudy.solver.fit import Fit, Fits, Status
-from simstudy.solver.kernels import special
-from simstudy.solver.kernels.existence import LEVEL_BITS
-from simstudy.solver.kernels.subsamples import fit_subsamples
-from simstudy.solver.kernels.transitivity import Triads, transitivity_sums
+from simstudy.solver.fit import Fit, Fits, KernelState, Status
+from simstudy.solver.kernels.entry_points import fit_subsamples
+from simstudy.solver.kernels.reachability import LEVEL_BITS
 from simstudy.solver.kernels.workspace import (
     Problem,
     Solutions,
@@ -24,6 +21,7 @@ from simstudy.solver.kernels.workspace import (
     padded,
 )
 from simstudy.solver.parts import Progress, in_parts
+from simstudy.solver.vectors import special
 
 KERNELS = {
     PROBIT: special.PROBIT,
@@ -73,26 +71,6 @@ class CompiledSolver:
         if not hasattr(self._threads, "workspace"):
             self._threads.workspace = new_workspace(self._problem)
         return self._threads.workspace
-
-    def _transitivity_sums(
-        self, subsamples: Subsamples, solutions: Solutions, part: slice
-    ) -> Floats:
-        problem, some, size = self._problem, subsamples[part], self._network.size
-        links, shape, m = self._network.links, problem.outcome.shape, problem.receivers
-        np.fill_diagonal(links, 0.0)
-        paths, outgoing, *scratch = aligned_zeros(shape, (size, shape[1]), shape, shape)
-        outgoing[:, :m] = links[:, self._receivers]
-        np.matmul(links[self._senders], outgoing, out=paths)
-        own = (problem.sender_row >= 0) & (problem.receiver_column >= 0)
-        paths[problem.sender_row[own], problem.receiver_column[own]] = 0.0
-        triads = Triads(paths, outgoing, links[self._senders].T.copy(), links, *scratch)
-        results = np.zeros((len(some), 2))
-        transitivity_sums(
-            *(problem, self._full, solutions.part(part)),
-            *(some.senders, some.receivers, some.starts),
-            *(triads, self._workspace(), results),
-        )
-        return results
 
     def _prepare(self) -> None:
         """Keep only the agents with finite effects, and bring the data to a scale of about 1."""
@@ -158,12 +136,11 @@ class CompiledSolver:
         for m in np.flatnonzero(solutions.status == Status.NOT_CONVERGED):
             if np.isfinite(parameters[m]).all() and is_separated(member(int(m))):
                 solutions.status[m] = Status.SEPARATED
-        transitivity = partial(self._transitivity_sums, subsamples, solutions)
         return Fits(
             subsamples,
             solutions.status,
             parameters,
             solutions.concentrated_hessian * units,
             member,
-            transitivity if self._family in (PROBIT, LOGIT) else None,
+            KernelState(self._problem, self._full, solutions, self._workspace),
         )

@@ -7,8 +7,8 @@ from simstudy.families import Family, resolve_family
 from simstudy.network import Network
 from simstudy.solver.fit import Fit, Status
 from simstudy.solver.hessian import Hessian
+from simstudy.solver.kernels.entry_points import label_components
 from simstudy.solver.kernels.newton import ALIASED
-from simstudy.solver.kernels.subsamples import label_components
 from simstudy.solver.kernels.workspace import new_components
 
 _REDUNDANT = 10 * ALIASED  # stricter than the solvers, so that they never meet a borderline case
@@ -16,7 +16,7 @@ _MOST_PAIRS_FOR_PROGRAM = 100_000
 
 
 def pack_arcs(outcome: Floats, limits: Floats) -> Integers:
-    """(2, n, words): the bit sets that `kernels.existence` describes."""
+    """(2, n, words): the bit sets that `kernels.reachability` describes."""
     senders, receivers = outcome.shape
     arcs = np.zeros((2, senders, (receivers // 64 + 1) * 64), dtype=bool)
     present = ~np.isnan(outcome)

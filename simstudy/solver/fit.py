@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from simstudy.arrays import Floats, Integers, Mask
 from simstudy.families import Family, stacked
 from simstudy.network import Changes, Network, Subsamples
 from simstudy.solver.kernels import newton
+from simstudy.solver.kernels.workspace import Problem, Solutions, Workspace
 
 # Stands for an infinite index in a pair whose other indices are finite.
 _FAR = 35.0
@@ -143,6 +145,15 @@ class Fit:
         return matrices
 
 
+class KernelState(NamedTuple):
+    """The compiled solver's own arrays, for a statistic that has a kernel of its own."""
+
+    problem: Problem
+    full: Workspace  # the full sample's fit
+    solutions: Solutions
+    workspace: Callable[[], Workspace]  # gives the calling thread's scratch space
+
+
 @dataclass(frozen=True, eq=False)
 class Fits:
     """The fits of M subsamples. Iterating gives each as a `Fit`."""
@@ -152,8 +163,7 @@ class Fits:
     parameters: Floats  # (M, Q)
     concentrated_hessian: Floats  # (M, Q, Q)
     member: Callable[[int], Fit]
-    # A binary model's fast path, for a slice of the subsamples: see `kernels.transitivity`.
-    transitivity_sums: Callable[[slice], Floats] | None = None
+    kernel_state: KernelState | None = None  # None from the general solver
 
     def __iter__(self) -> Iterator[Fit]:
         return map(self.member, range(len(self.status)))

@@ -5,17 +5,17 @@ from typing import Any
 
 # Loaded on first use: a worker imports this package too, and should not wait for pandas.
 _MODULE_OF = {
-    "run": "shorthand",
-    "run_study": "runner",
-    "load": "results",
-    "Results": "results",
-    "Study": "definition",
-    "Case": "definition",
-    "Estimator": "definition",
-    "DEFAULT_SEED": "seeds",
-    "study_from_config": "config",
-    "MEASURES": "measures",
-    "summarise": "summary",
+    "run": "running",
+    "run_study": "running",
+    "load": "analysis.results",
+    "Results": "analysis.results",
+    "Study": "definition.cases",
+    "Case": "definition.cases",
+    "Estimator": "definition.cases",
+    "DEFAULT_SEED": "definition.seeds",
+    "study_from_config": "definition.config",
+    "MEASURES": "analysis.measures",
+    "summarise": "analysis.performance",
 }
 __all__ = list(_MODULE_OF)
 

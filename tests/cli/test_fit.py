@@ -38,7 +38,7 @@ def run(capsys):
 
 def test_help_is_complete_and_imports_no_numerics(run):
     assert {*FAMILIES, *ESTIMATORS, *TESTS} <= set(re.findall(r"\w+", run("--help").out))
-    code = "import sys, simstudy.cli.fit; print({'numpy', 'pandas'} & set(sys.modules))"
+    code = "import sys, simstudy.cli.commands.fit; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from simstudy.cli.replicate import main
+from simstudy.cli.commands.replicate import main
 from simstudy.errors import InputError, SimstudyWarning
 from simstudy.estimators import Sample
 from simstudy.paper.verdicts import COLUMNS

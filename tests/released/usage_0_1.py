@@ -67,7 +67,9 @@ def measures_of(summary):
 
 
 def small_sample(family="probit"):
-    return simstudy.Sample(Homophily(family, n=24, beta=0.5)(np.random.default_rng(3)).network, family)
+    return simstudy.Sample(
+        Homophily(family, n=24, beta=0.5)(np.random.default_rng(3)).network, family
+    )
 
 
 def draws():
@@ -133,7 +135,10 @@ def objects():
     yield "status", [fit.status.name, int(fit.status), *fit.names, sample.family.name]
     yield "rng", numbers(sample.rng("a name").random(2))
     settings = {"leave_out": 2, "relabelings": 2, "seed": 1}
-    yield "jackknife", numbers(simstudy.jackknife(lambda s: np.nanvar(s.outcome), network, **settings))
+    yield (
+        "jackknife",
+        numbers(simstudy.jackknife(lambda s: np.nanvar(s.outcome), network, **settings)),
+    )
     kinds = InputError, EstimationError
     yield "errors", [issubclass(kind, simstudy.SimstudyError) for kind in kinds]
     yield "warning", issubclass(simstudy.SimstudyWarning, UserWarning)
@@ -142,7 +147,10 @@ def objects():
 def fitting():
     firms = example_data()
     result = simstudy.fit(FORMULA, firms)
-    yield "tidy", numbers(result.tidy(level=0.9)[TIDY], result.coef(), result.se(), result.confint(0.8))
+    yield (
+        "tidy",
+        numbers(result.tidy(level=0.9)[TIDY], result.coef(), result.se(), result.confint(0.8)),
+    )
     yield "effects", numbers(result.marginal_effects(target="population", level=0.9)[TIDY])
     mutual = Motif(lambda out, back: out.mean * back.mean, [(0, 1), (1, 0)], name="mutual")
     yield "motif", numbers(result.average(mutual)[TIDY])
@@ -152,12 +160,18 @@ def fitting():
         yield statistic, numbers(average[TIDY[:2]])
     test = result.test(name=lambda y: y.T @ y, bootstrap=10)
     yield "test", numbers(test.statistic, test.p_value, test.estimate, test.std_error)
-    predictions = result.predict(at={"same_sector": 0})[:5], result.predict(matrix=True).iloc[0, 1:5]
+    predictions = (
+        result.predict(at={"same_sector": 0})[:5],
+        result.predict(matrix=True).iloc[0, 1:5],
+    )
     yield "predictions", numbers(*predictions, result.fixed_effects()[:3], result.network.density)
     summary = result.summary(marginal_effects=True, tests=[test])
     yield "csv", numbers(pd.read_csv(io.StringIO(summary.to_csv()))[TIDY[:2]])
     yield "json", [json.loads(summary.to_json())[key] for key in ("family", "vcov", "pairs")]
-    yield "exports", [r"\toprule" in coefficient_table(summary), bool(coefficient_plot(summary).axes)]
+    yield (
+        "exports",
+        [r"\toprule" in coefficient_table(summary), bool(coefficient_plot(summary).axes)],
+    )
     people = firms.groupby("sender")[["size"]].first()
     options = {"family": "logit", "method": "jackknife", "vcov": "information", "directed": False}
     options |= {"agents": people, "missing": "zero", "self_links": "drop", "leave_out": 3}
@@ -176,7 +190,10 @@ def fitting():
     )
     yield "flags", numbers(pd.read_csv(io.StringIO(printed))[TIDY[:2]], Path("fit.svg").exists())
     for form, word in {"text": "Bias/SE", "json": "coefficients", "latex": "tabular"}.items():
-        yield form, word in command(f"fit example '{FORMULA}' --missing drop_agents --format {form}")
+        yield (
+            form,
+            word in command(f"fit example '{FORMULA}' --missing drop_agents --format {form}"),
+        )
 
 
 def own_design(rng, n=12):
@@ -186,7 +203,9 @@ def own_design(rng, n=12):
 
 
 def own_estimator(sample):
-    return simstudy.Estimate(terms=["x"], estimate=sample.fit.parameters, std_error=[0.1], status="ok", truth=None)
+    return simstudy.Estimate(
+        terms=["x"], estimate=sample.fit.parameters, std_error=[0.1], status="ok", truth=None
+    )
 
 
 def studies():
@@ -206,10 +225,24 @@ def studies():
     yield "summary", measures_of(stored.summary(mle_exists=True))
     columns = ["replication", "estimate", "std_error", "truth", "mle_exists", "agents", "n"]
     yield "estimates", numbers(stored.estimates[[*columns, "network_density"]])
-    yield "text", stored.estimates[["design", "estimator", "term", "status", "error", "warnings"]][:2].to_numpy().tolist()
+    yield (
+        "text",
+        stored.estimates[["design", "estimator", "term", "status", "error", "warnings"]][:2]
+        .to_numpy()
+        .tolist(),
+    )
     columns = ["seed", "replications", "agents", "network_density", "no_mle", "no_mle_mcse"]
     yield "cases", numbers(stored.cases[columns])
-    yield "manifest", [stored.name, stored.directory.name, stored.config, *stored.swept, "numpy" in stored.versions]
+    yield (
+        "manifest",
+        [
+            stored.name,
+            stored.directory.name,
+            stored.config,
+            *stored.swept,
+            "numpy" in stored.versions,
+        ],
+    )
     (again,) = results.replay(3, n=10)
     yield "replay", [again.matches, again.errors, again.draw.network.size, len(again.estimates)]
 
@@ -235,12 +268,16 @@ def commands():
         yield study, f"name: {study}" in command(f"run study={study} backend=dask --cfg job")
     yield "trade", "data_dir" in command("run dgp=trade dgp.download=false --cfg job")
     command("report out/keys --study keys --output copy")
-    yield "report", [Path("copy", name).exists() for name in ("index.html", "summary_mle_exists.csv")]
+    yield (
+        "report",
+        [Path("copy", name).exists() for name in ("index.html", "summary_mle_exists.csv")],
+    )
     printed = command("replay out/sweep --replication 1 --where n=16 --study run --output again")
     yield "replay", ["the same as" in printed, *pd.read_csv(next(Path("again").iterdir()))]
     command(
         "replicate exhibits=[table1] profile=quick profile.max_replications=3 profile.bootstrap=10 "
-        "tables_dir=tables output_dir=paper data_dir=data download=false seed=3 n_jobs=1 backend=joblib"
+        "tables_dir=tables output_dir=paper data_dir=data download=false seed=3 "
+        "n_jobs=1 backend=joblib"
     )
     cells = pd.read_csv("tables/comparison.csv")
     yield "comparison", numbers(cells[["published", "reproduced", "mcse", "z"]])

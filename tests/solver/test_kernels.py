@@ -12,8 +12,8 @@ from scipy import special as scipy_special
 
 from simstudy.families import FAMILIES
 from simstudy.solver.compiled import KERNELS
-from simstudy.solver.kernels import special
-from simstudy.solver.kernels.lanes import WIDTH, load, store
+from simstudy.solver.vectors import special
+from simstudy.solver.vectors.lanes import WIDTH, load, store
 
 FAR = np.concatenate(
     [np.linspace(-37, 37, 4000), -np.logspace(-9, 3, 800), np.logspace(-9, 1, 800)]
@@ -75,7 +75,7 @@ INSPECT = """
 import sys
 import numpy as np
 from simstudy.estimators import ESTIMATORS, Sample
-from simstudy.solver.kernels.subsamples import fit_subsamples
+from simstudy.solver.kernels.entry_points import fit_subsamples
 from tests.networks import simulate
 
 for name in ("probit", "logit", "poisson", "gaussian"):

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from simstudy.network import leave_out_sets
 from simstudy.paper.exhibit import FigureExhibit
-from simstudy.report.style import TEXT_WIDTH
+from simstudy.report.figures.style import TEXT_WIDTH
 
 AGENTS = 10
 

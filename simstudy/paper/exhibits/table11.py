@@ -7,7 +7,7 @@ from simstudy.paper.datasets import TRADE, TRADE_TERMS
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import REJECTION_NOTE, STOPPING_NOTE, TERMS, headings, labels
 from simstudy.report.names import MEASURE_NAMES
-from simstudy.report.table import Cell, Row, Table
+from simstudy.report.tables.layout import Cell, Row, Table
 
 ESTIMATORS = {"mle": "MLE", "jackknife": "J", "weighted_jackknife": "WJ"}
 MEASURES = ("bias", "sd", "rejection")

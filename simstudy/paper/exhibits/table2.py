@@ -9,7 +9,7 @@ from simstudy.paper.layouts import (
     STOPPING_NOTE,
     four_regimes,
 )
-from simstudy.report.table import Table
+from simstudy.report.tables.layout import Table
 
 ESTIMATORS = (
     "mle",

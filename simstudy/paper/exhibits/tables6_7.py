@@ -11,7 +11,7 @@ from simstudy.paper.empirical import zero_inflated_gravity
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import TERMS, correction_row, headings, labels
 from simstudy.paper.workspace import Workspace
-from simstudy.report.table import Row, Table
+from simstudy.report.tables.layout import Row, Table
 
 COVARIATES = ("log_distance", "border", "language", "colony", "trade_agreement")
 _HEADER = labels("", "MLE", "Jackknife", "SE", "|Bias|/SE")

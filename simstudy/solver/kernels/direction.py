@@ -7,16 +7,16 @@ the concentrated Hessian W and the step in β; the projections then give the ste
 import math
 
 from simstudy.arrays import Floats
-from simstudy.solver.kernels.effects import (
+from simstudy.solver.kernels.effect_system import (
     conjugate_gradients,
     factorize,
     invert_curvatures,
     substitute,
     update_senders,
 )
-from simstudy.solver.kernels.jit import routine, step
-from simstudy.solver.kernels.rows import add_multiple, clear, copy_row, dot, weighted_dot
 from simstudy.solver.kernels.workspace import Point, Problem, Projection, Sums, Workspace
+from simstudy.solver.vectors.jit import routine, step
+from simstudy.solver.vectors.rows import add_multiple, clear, copy_row, dot, weighted_dot
 
 # A step shorter than this, as a root mean square in the index, can be a fit's last.
 LAST_STEP = 2.5e-4

@@ -1,14 +1,14 @@
 """A subsample's start, from what the full sample's fit has already computed."""
 
 from simstudy.arrays import Integers
-from simstudy.solver.kernels.cells import add_row, clear_sums, fill_index
 from simstudy.solver.kernels.direction import newton_direction, offset_effects, solve_concentrated
-from simstudy.solver.kernels.jit import stage, step
-from simstudy.solver.kernels.lanes import WIDTH, load, store, where
 from simstudy.solver.kernels.newton import ALIASED, longest_move, prefers_elimination, take
-from simstudy.solver.kernels.rows import clear, copy_row
-from simstudy.solver.kernels.special import larger
+from simstudy.solver.kernels.sums import add_row, clear_sums, fill_index
 from simstudy.solver.kernels.workspace import Problem, Workspace
+from simstudy.solver.vectors.jit import stage, step
+from simstudy.solver.vectors.lanes import WIDTH, load, store, where
+from simstudy.solver.vectors.rows import clear, copy_row
+from simstudy.solver.vectors.special import larger
 
 _LARGE = 400  # receivers, beyond which the first guess is as close as a fit needs
 _TRUSTED_MOVE = 1.0  # in the index, for a Taylor series

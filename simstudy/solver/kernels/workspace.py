@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simstudy.arrays import Floats, Integers
-from simstudy.solver.kernels.lanes import WIDTH
+from simstudy.solver.vectors.lanes import WIDTH
 
 
 class Problem(NamedTuple):
@@ -22,7 +22,7 @@ class Problem(NamedTuple):
     outcome: Floats  # (n, w), NaN where there is no pair
     covariates: Floats  # (K, n, w), centred and scaled
     reach: Floats  # (K,), each covariate's largest absolute value
-    arcs: Integers  # (2, n, words): see `existence`
+    arcs: Integers  # (2, n, words): see `reachability`
     sender_row: Integers  # (N,), each agent's row here, or −1
     receiver_column: Integers  # (N,)
 

@@ -1,0 +1,128 @@
+"""A specification test: its statistic, and a standard error by formula or by the bootstrap."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.averages.specification.corrections import METHODS, values_by_method
+from simstudy.averages.specification.statistics import TESTS, Statistic, own_statistic
+from simstudy.averages.specification.std_errors import formula_caution, formula_std_error
+from simstudy.errors import (
+    EstimationError,
+    InputError,
+    SimstudyWarning,
+    check_choice,
+    check_integer,
+)
+from simstudy.estimators import Estimate, Sample
+from simstudy.estimators.bootstrap import resample
+from simstudy.estimators.estimate import status_of
+from simstudy.estimators.jackknives import count_separated
+
+
+def specification_test(
+    sample: Sample,
+    test: str | Callable[[Floats], Any] = "transitivity",
+    method: str = "jackknife",
+    bootstrap: int = 0,
+    leave_out: int = 1,
+    relabelings: int = 1,
+    first_order: bool = False,
+) -> Estimate:
+    """A test's statistic T and its standard error. Under the null, their ratio is standard normal.
+
+    Args:
+        test: a name from `TESTS`, or a function from the matrix of outcomes to a matrix S, for
+            the covariance of S with the residuals.
+        method: "mle" leaves T uncorrected, and so biased by several standard errors.
+        bootstrap: the number of parametric draws for the standard error; 0 uses Theorem 2.
+        first_order: keep only the theorem's first-order term, as the paper's Table 3 does. That
+            can be far too small, above all in an undirected network.
+    """
+    check_choice("method for a test", method, METHODS)
+    if bootstrap != 0:
+        check_integer("bootstrap, unless it is 0,", bootstrap, 10, 100_000)
+    statistic, depth = _statistic(sample, test), METHODS.index(method)
+
+    def values(of: Sample, depth: int) -> Floats:
+        return values_by_method(of, statistic, depth, leave_out, relabelings)
+
+    key = (statistic, leave_out, relabelings)
+    value = _deepest(sample, key, depth, lambda: values(sample, depth))[depth]
+    if bootstrap:
+        draws = _deepest(
+            sample, (*key, bootstrap), depth, lambda: _draws(sample, bootstrap, values, depth)
+        )
+        std_error = _spread(draws[depth])
+    else:
+        formula = partial(formula_std_error, sample, statistic, first_order)
+        std_error = sample.shared((statistic, "formula", first_order), formula)
+        if caution := formula_caution(sample.family.name, method, callable(test)):
+            warnings.warn(caution, SimstudyWarning, stacklevel=2)
+    if not np.isfinite(value) or not std_error > 0:
+        raise EstimationError(
+            f"The {statistic.name} statistic has no value or no variance here: the network has "
+            "too few links that the model does not predict perfectly."
+        )
+    separated = 0
+    if depth:
+        labelings = sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads)
+        separated = count_separated(labelings)
+    return Estimate(
+        (statistic.name,),
+        np.array([value]),
+        np.array([std_error]),
+        status_of(sample.fit, separated),
+        truth=np.zeros(1),
+        separated_subsamples=separated,
+    )
+
+
+def _statistic(sample: Sample, test: str | Callable[[Floats], Any]) -> Statistic:
+    if callable(test):
+        return sample.shared(("test", test), lambda: own_statistic(test, sample.network))
+    check_choice("test", test, TESTS)
+    if test == "reciprocity" and not sample.network.directed:
+        raise InputError("Every link of an undirected network is mutual: there is nothing to test.")
+    return TESTS[test]
+
+
+def _deepest(sample: Sample, key: Any, depth: int, compute: Callable[[], Floats]) -> Floats:
+    """A table with a row for each method up to `depth` at least, reusing a deeper one."""
+    tables: list[Floats] = sample.shared(key, list)
+    if not tables or len(tables[-1]) <= depth:
+        tables.append(compute())
+    return tables[-1]
+
+
+def _draws(
+    sample: Sample, count: int, values: Callable[[Sample, int], Floats], depth: int
+) -> Floats:
+    """(methods, draws), NaN where a fit failed."""
+
+    def attempt(drawn: Sample) -> Floats:
+        for reach in (depth, 0):  # failed subsamples leave the plain T standing
+            with suppress(EstimationError):
+                return values(drawn, reach)
+        return np.zeros(0)
+
+    columns = resample(sample, count, attempt)
+    table = np.full((max(depth + 1, *map(len, columns)), count), np.nan)
+    for number, column in enumerate(columns):
+        table[: len(column), number] = column
+    return table
+
+
+def _spread(draws: Floats) -> float:
+    usable = draws[np.isfinite(draws)]
+    if failed := len(draws) - len(usable):
+        message = f"{failed} of {len(draws)} bootstrap draws could not be fitted"
+        if failed > len(draws) / 2:
+            raise EstimationError(f"{message}. Use the formula's standard error, with bootstrap=0.")
+        warnings.warn(f"{message}; the standard error rests on the rest.", SimstudyWarning, 2)
+    return float(usable.std(ddof=1))

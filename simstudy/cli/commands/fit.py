@@ -1,0 +1,168 @@
+"""`simstudy fit`: bias-corrected estimates for a file of pairs."""
+
+import argparse
+import io
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simstudy.errors import InputError, SimstudyError, check_choice, check_integer
+
+if TYPE_CHECKING:
+    from simstudy.model import Summary
+
+_PLOT_FORMATS = (".pdf", ".png", ".svg")
+_EPILOG = """\
+examples:
+  simstudy fit example "link ~ log_distance + same_sector | sender + receiver"
+  simstudy fit trade.dta "trade ~ log(km) + C(pact) | exporter + importer" --family poisson
+  simstudy fit links.csv "1 ~ same(office) + absdiff(age) | from + to" \\
+      --agents people.csv --test transitivity    # "1 ~": the file lists only the links
+
+families:
+  probit, logit, poisson, gaussian, negative_binomial, zero_inflated_negative_binomial,
+  gamma, tobit, ordered_probit, exponential_least_squares
+methods:
+  weighted_jackknife, jackknife, mle, analytical, dzemski, agent_jackknife, split_jackknife,
+  conditional_logit, bias_reduced (stays finite when a covariate separates the outcome)
+tests:
+  reciprocity, transitivity, transitive_triangles, cyclic_triangles
+"""
+_ARGUMENT = re.compile(
+    r'\b(method|vcov|missing|self_links|encoding|decimal|agents|bootstrap)=("[^"]*"|\d+)?'
+)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="simstudy fit",
+        usage="%(prog)s FILE FORMULA [options]",
+        description="Fit a model with sender and receiver effects, and correct its bias.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,  # simstudy.fit holds the defaults
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("data", metavar="FILE", help="a row a pair: CSV, TSV, Stata, Parquet, xlsx, or 'example'")
+    add("formula", metavar="FORMULA", help='"y ~ x1 + x2 | sender + receiver"')
+
+    add = parser.add_argument_group("model").add_argument
+    add("--family", help="default: probit")
+    add("--method", help="default: weighted_jackknife")
+    add("--vcov", choices=["dyadic", "information"], help="standard errors; default: dyadic")
+    add("--leave-out", type=int, metavar="L", help="diagonals a subsample leaves out; default: 1")
+    add("--relabelings", type=int, metavar="R", help="orders of the agents to average; default: 1")
+    add("--seed", type=int, help="for relabelings, splits and the bootstrap; default: 0")
+    add("--n-jobs", type=int, metavar="CORES", help="-1 uses all; default: 1")
+
+    add = parser.add_argument_group("data").add_argument
+    add("--undirected", dest="directed", action="store_false", help="links have no direction")
+    add("--agents", metavar="FILE", help="agents' attributes, for same(x) and absdiff(x)")
+    add(
+        "--missing",
+        choices=["refuse", "zero", "drop_agents"],
+        help="refuse missing pairs (default), read them as no link, or drop the fewest agents",
+    )
+    add("--self-links", choices=["refuse", "drop", "keep"], help="default: refuse")
+    add("--encoding", help="of a text file, such as cp1250; default: detected")
+    add("--decimal", metavar="MARK", help="'.' or ','; default: detected")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--marginal-effects", action="store_true", default=False, help="add average effects")
+    add("--test", action="append", default=[], metavar="NAME", help="add a test; repeatable")
+    add("--bootstrap", type=int, default=0, metavar="DRAWS", help="for the tests' standard errors")
+    add("--format", choices=["text", "csv", "json", "latex"], default="text", help="default: text")
+    add("--plot", type=Path, default=None, metavar="FILE", help="save a plot: .pdf, .png or .svg")
+    return parser
+
+
+def main(argv: list[str]) -> None:
+    options = vars(_parser().parse_args(argv))
+    form, plot = options.pop("format"), options.pop("plot")
+    if plot:
+        check_choice("plot format", plot.suffix.lower(), _PLOT_FORMATS)
+    with _in_terms_of_flags() as warned:
+        summary = _summarise(**options)
+    _print(summary, form, warned)
+    if plot:
+        _save_plot(summary, plot)
+
+
+def _summarise(
+    data: str, marginal_effects: bool, test: list[str], bootstrap: int, **options: Any
+) -> "Summary":
+    from simstudy.averages import TESTS
+    from simstudy.cli.progress import progress_bar
+    from simstudy.model import fit
+    from simstudy.model.example import EXAMPLE_FILE
+
+    for name in test:
+        check_choice("test", name, TESTS)
+    check_integer("--bootstrap", bootstrap, 0)
+    if bootstrap and not test:
+        raise InputError("--bootstrap applies to tests: add one, as in --test transitivity.")
+    path = EXAMPLE_FILE if data == "example" and not Path(data).is_file() else data
+    with progress_bar() as progress:
+        result = fit(data=path, progress=progress, **options)
+        tests = [result.test(name, bootstrap) for name in dict.fromkeys(test)]
+        summary = result.summary(marginal_effects, tests)
+    return replace(summary, notes=tuple(map(_as_flags, summary.notes)))
+
+
+def _print(summary: "Summary", form: str, warned: set[str]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for letters that the terminal lacks
+    if form == "latex":
+        from simstudy.report.coefficients import coefficient_table
+
+        print(coefficient_table(summary), end="")
+    elif form == "csv":
+        print(summary.to_csv(), end="")
+        for note in summary.notes:  # a CSV has no place for them
+            if note not in warned:
+                print(f"note: {note}", file=sys.stderr)
+    else:
+        print(summary.to_json() if form == "json" else summary)
+
+
+def _save_plot(summary: "Summary", path: Path) -> None:
+    from simstudy.files import write_if_changed
+    from simstudy.report.coefficients import coefficient_plot
+    from simstudy.report.figures.style import figure_style
+
+    image = io.BytesIO()
+    with figure_style():
+        coefficient_plot(summary).savefig(image, format=path.suffix[1:].lower())
+    write_if_changed(path, image.getvalue())
+
+
+@contextmanager
+def _in_terms_of_flags() -> Iterator[set[str]]:
+    """Reword errors and warnings, whose remedies name Python's arguments. Yields the warnings."""
+    show, warned = warnings.showwarning, set()
+
+    def reworded(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        warned.add(text := _as_flags(str(message)))
+        show(text, category, *place)
+
+    warnings.showwarning = reworded  # type: ignore[assignment]
+    try:
+        yield warned
+    except SimstudyError as error:
+        raise type(error)(_as_flags(str(error))) from error
+    finally:
+        warnings.showwarning = show
+
+
+def _as_flags(message: str) -> str:
+    def flag(match: re.Match[str]) -> str:
+        name, value = match[1].replace("_", "-"), match[2] or "FILE"
+        return f"--{name} " + (value if name == "decimal" else value.strip('"'))
+
+    return _ARGUMENT.sub(flag, message).replace("directed=False", "--undirected")

@@ -1,0 +1,120 @@
+"""Pairs that are absent or incomplete: explaining them, and dropping the fewest agents."""
+
+import numpy as np
+from scipy import sparse
+
+from simstudy.arrays import Mask
+from simstudy.errors import InputError
+from simstudy.model.assembly.pairs import BIPARTITE, Pairs, check_size
+from simstudy.model.notes import Notes, counted, listing
+from simstudy.network import MIN_AGENTS
+
+_EXACT_PAIRS = 2_000  # the search for the fewest agents is exponential, so it has a budget
+_EXACT_NODES = 200
+
+
+def refuse_absent(pairs: Pairs, absent: Pairs) -> InputError:
+    """The error for pairs that have no row, with the remedy that their pattern suggests."""
+    senders, receivers = np.unique(pairs.sender), np.unique(pairs.receiver)
+    rows = np.bincount(np.concatenate([pairs.sender, pairs.receiver]), minlength=pairs.size)
+    rare = pairs.agents[rows < np.median(rows) / 4]
+    if listed_once(pairs):
+        remedy = "No pair is listed in both directions: if links have none, use directed=False. "
+    elif pairs.groups() > 1:
+        remedy = f"The rows form {pairs.groups()} disconnected groups: fit each on its own. "
+    elif len(senders) != len(receivers) and len(pairs) >= len(senders) * (len(receivers) - 1):
+        remedy = (
+            f"There are {len(senders)} senders and {len(receivers)} receivers; if they are "
+            f"different kinds of agent, {BIPARTITE}. "
+        )
+    elif len(rare) and len(absent) < len(pairs):
+        remedy = f"Few rows name {listing(map(repr, rare))}: check the spelling. "
+    else:
+        remedy = ""
+    return InputError(
+        f"The jackknife needs every pair of the {pairs.size:,} agents, and there is no row for "
+        f"{counted(len(absent), 'pair')}: {absent.named()}. {remedy}If absent pairs have no link, "
+        f'use missing="zero". {_dropping(absent)}'.strip()
+    )
+
+
+def refuse_gaps(pairs: Pairs, gaps: dict[str, Mask], where: str, missing: str) -> InputError:
+    """The error for missing values. `gaps` marks, for each variable, the pairs that lack it."""
+    lacking = pairs.select(np.any(list(gaps.values()), axis=0))
+    counts = listing(f"{name} for {counted(int(gap.sum()), 'pair')}" for name, gap in gaps.items())
+    return InputError(
+        f"The jackknife needs every pair, and values are missing or not finite: {counts}. "
+        f"See {lacking.named()}{where}. Supply the values. {_dropping(lacking, missing)}".strip()
+    )
+
+
+def listed_once(pairs: Pairs) -> bool:
+    """Whether a network taken as directed has no pair in both directions."""
+    return pairs.directed and not sparse.triu(pairs.graph().multiply(pairs.graph().T), 1).nnz
+
+
+def drop_agents(pairs: Pairs, lacking: Pairs, notes: Notes) -> Pairs:
+    """The pairs left after dropping as few agents as removes all those in `lacking`."""
+    dropped, fewest = smallest_cover(lacking)
+    check_size(int((~dropped).sum()), "Dropping the agents with missing pairs or values leaves")
+    notes.warn(
+        f"Dropped {counted(int(dropped.sum()), 'agent')} for missing pairs or values: "
+        f"{listing(pairs.agents[dropped], limit=pairs.size)}."
+        + ("" if fewest else " The search was cut short, so fewer might have sufficed.")
+    )
+    return pairs.among(~dropped)
+
+
+def smallest_cover(lacking: Pairs) -> tuple[Mask, bool]:
+    """Agents that touch every lacking pair (a vertex cover), and whether no fewer can."""
+    adjacent = _adjacency(lacking)
+    greedy = _greedy_cover(adjacent)
+    # Sparing an agent costs all its partners, so one with more than that many must go.
+    forced = adjacent.diagonal() | (adjacent.sum(axis=1) > greedy.sum())
+    ends = np.argwhere(np.triu(adjacent & np.outer(~forced, ~forced)))
+    if not len(ends):
+        return forced, True
+    if len(ends) > _EXACT_PAIRS:
+        return greedy, False
+
+    from scipy.optimize import LinearConstraint, milp  # slow to import and seldom needed
+
+    rows = np.repeat(np.arange(len(ends)), 2)
+    touches = sparse.csr_matrix(
+        (np.ones(rows.size), (rows, ends.ravel())), (len(ends), len(forced))
+    )
+    ones = np.ones(len(forced))
+    best = milp(
+        ones,
+        integrality=ones,
+        bounds=(forced.astype(float), ones),
+        constraints=LinearConstraint(touches, lb=1),
+        options={"node_limit": _EXACT_NODES},
+    )
+    if best.x is None or round(best.fun) >= greedy.sum():
+        return greedy, bool(best.success)
+    return best.x > 0.5, bool(best.success)
+
+
+def _adjacency(lacking: Pairs) -> Mask:
+    marked = lacking.matrix(np.ones(len(lacking))) > 0
+    return marked | marked.T
+
+
+def _greedy_cover(adjacent: Mask) -> Mask:
+    """Drop the agent in most lacking pairs, and again, until none is left."""
+    dropped = adjacent.diagonal().copy()
+    degree = adjacent[:, ~dropped].sum(axis=1) * ~dropped
+    while degree.any():
+        worst = degree.argmax()
+        dropped[worst] = True
+        degree = (degree - adjacent[worst]) * ~dropped
+    return dropped
+
+
+def _dropping(lacking: Pairs, missing: str = "refuse") -> str:
+    dropped = _greedy_cover(_adjacency(lacking))
+    if (~dropped).sum() < MIN_AGENTS:
+        return ""
+    how = "remove them from the data" if missing == "zero" else 'use missing="drop_agents"'
+    return f"Or, to do without agents such as {listing(lacking.agents[dropped])}, {how}."

@@ -1,0 +1,143 @@
+"""The user's tables, read and joined by id, and the values of a formula's variables in them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simstudy.arrays import Integers
+from simstudy.errors import InputError
+from simstudy.model.assembly.attributes import likely_ids, read_agents, rows_by_agent
+from simstudy.model.assembly.matrices import has_labels, holds_matrices, melt
+from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.formula.parsing import Expression, Formula, Variable
+from simstudy.model.notes import Notes
+from simstudy.model.reading.formats import read_table
+from simstudy.model.reading.ids import identify
+from simstudy.model.reading.raw_table import RawTable, Request
+from simstudy.model.reading.values import read_values, warn_of_lookalikes
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """`listed` has a pair for each row of `table`; `attribute_rows` maps ids to rows, or -1."""
+
+    table: RawTable
+    listed: Pairs
+    attributes: RawTable | None
+    attribute_rows: pd.Series
+    matrices: bool
+    notes: Notes
+
+    def values(self, expression: Expression, pairs: Pairs) -> pd.DataFrame:
+        """A column for each of the expression's symbols and a row for each pair."""
+        columns = {
+            symbol: self._pair_function(variable, pairs)
+            if variable.function
+            else _take(self._column(variable.name, expression.is_category(symbol)), pairs.row)
+            for symbol, variable in expression.variables.items()
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(len(pairs)), copy=False)
+
+    def _column(self, name: str, labels: bool) -> Any:
+        if self.attributes is not None and self.attributes.has(name) and not self.table.has(name):
+            raise InputError(
+                f"{name} describes an agent, not a pair. Write same({name}) or absdiff({name}), "
+                f"or in an interaction of_sender({name}) or of_receiver({name})."
+            )
+        return read_values(self.table, name, self.notes, labels)
+
+    def _pair_function(self, variable: Variable, pairs: Pairs) -> Any:
+        compares = variable.function == "same"
+        if len(variable.arguments) == 2:
+            first, second = (
+                _take(self._argument(argument, self.table, compares), pairs.row)
+                for argument in variable.arguments
+            )
+        elif self.attributes is None:
+            raise InputError(
+                f"{variable.name} needs a table of the agents' attributes: give it as agents=. "
+                "If the pairs' table has a column for each agent, write same(x1, x2) or "
+                "absdiff(x1, x2)."
+            )
+        else:
+            attribute = self._argument(variable.arguments[0], self.attributes, compares)
+            by_agent = _take(attribute, self.attribute_rows[pairs.agents].to_numpy())
+            first, second = by_agent[pairs.sender], by_agent[pairs.receiver]
+
+        if variable.function in ("of_sender", "of_receiver"):
+            if not pairs.directed:
+                raise InputError(f"An undirected pair has no sender: remove {variable.name}.")
+            return first if variable.function == "of_sender" else second
+        categories = [isinstance(side, pd.Categorical) for side in (first, second)]
+        if categories[0] != categories[1] or (categories[0] and not compares):
+            raise InputError(
+                f"{variable.name} is given text. absdiff() takes numbers, and same() takes "
+                "numbers on both sides or text on both."
+            )
+        if not compares:
+            return np.abs(first - second)
+        equal = np.asarray(first) == np.asarray(second)
+        return np.where(pd.isna(first) | pd.isna(second), np.nan, equal)
+
+    def _argument(self, argument: Expression, table: RawTable, labels: bool) -> Any:
+        """An argument's value in each row of the table; missing wherever a column in it is."""
+        labels &= argument.code in argument.variables
+        columns = pd.DataFrame(
+            {
+                symbol: read_values(table, variable.name, self.notes, labels)
+                for symbol, variable in argument.variables.items()
+            }
+        )
+        value = pd.Series(argument.evaluate(dict(columns.items())))
+        value = value.astype(float if value.dtype.kind in "biuf" else "category")
+        return value.mask(columns.isna().any(axis=1)).values
+
+
+def read_sources(
+    formula: Formula, data: Any, agents: Any, directed: bool, request: Request, notes: Notes
+) -> Sources:
+    """`request` gives the encoding and the decimal mark; the formula gives the columns."""
+    attributes, attribute_ids = None, None
+    if agents is not None:
+        wanted = replace(request, columns=formula.columns(of_agents=True))
+        attributes, attribute_ids = read_agents(agents, wanted, formula.ids, notes)
+
+    matrices = holds_matrices(data)
+    if matrices:
+        table, ids = melt(data, attributes, attribute_ids)
+        id_columns = [ids.repeat(len(ids)), ids[np.tile(np.arange(len(ids)), len(ids))]]
+        if not has_labels(data):
+            attribute_ids = ids.to_series()
+    elif not formula.ids:
+        raise InputError(
+            'End the formula with the columns of ids, as in "y ~ x | sender + receiver".'
+        )
+    else:
+        wanted = replace(request, columns=[*formula.columns(), *formula.ids])
+        table = read_table(data, wanted, notes)
+        id_columns = [table.column(name) for name in formula.ids]
+
+    if attributes is not None:
+        if attribute_ids is None:
+            attribute_ids = likely_ids(attributes, formula.columns(of_agents=True), notes)
+        id_columns.append(attribute_ids)
+    everyone, (sender, receiver, *described) = identify(id_columns)
+    if (blank := np.flatnonzero((sender < 0) | (receiver < 0))).size:
+        namibia = " pandas.read_csv empties the id NA unless given keep_default_na=False."
+        raise InputError(
+            f"An id is empty in {table.where(blank)}. Fill it in, or remove rows that are not "
+            f"pairs, such as units, totals and notes.{namibia if table.typed else ''}"
+        )
+    warn_of_lookalikes(map(str, everyone), "The list of ids", notes)
+    rows = np.full(len(everyone), -1)
+    if attributes is not None:
+        rows = rows_by_agent(attributes, described[0], everyone)
+    listed = Pairs(everyone, sender, receiver, np.arange(len(sender)), directed)
+    return Sources(table, listed, attributes, pd.Series(rows, everyone), matrices, notes)
+
+
+def _take(values: Any, rows: Integers) -> Any:
+    """The values in those rows, missing where the row is -1."""
+    return pd.api.extensions.take(values, rows, allow_fill=True)

@@ -1,0 +1,1 @@
+"""Parsing a formula, evaluating its terms, and moving a variable in them."""

@@ -1,0 +1,39 @@
+"""The left side of the formula, as one number for each pair."""
+
+import numpy as np
+import pandas as pd
+
+from simstudy.arrays import Floats
+from simstudy.errors import InputError
+from simstudy.model.formula.parsing import Expression
+
+
+def evaluate_outcome(expression: Expression, values: pd.DataFrame, ordinal: bool) -> Floats:
+    """The outcome, NaN wherever a column in it is missing. `ordinal` admits ordered categories."""
+    outcome = expression.evaluate(dict(values.items()))
+    if np.shape(outcome) not in [(), (len(values),)]:
+        raise InputError(f"The outcome {expression.spell()} must give one value for each pair.")
+    outcome = pd.Series(outcome, index=values.index)
+    if ordinal and hasattr(outcome, "cat") and outcome.cat.ordered:
+        outcome = outcome.cat.codes
+    if outcome.dtype.kind not in "biuf":
+        name, levels = expression.spell(), pd.Categorical(outcome).categories[:8].tolist()
+        none = next((label for label in levels if str(label).lower().startswith("no")), levels[0])
+        raise InputError(
+            f"The outcome {name} has labels, not numbers: {levels}. Say which of them count as a "
+            f"link, as in I({name} != {none!r})."
+        )
+    # A comparison would turn a missing value into False.
+    return np.where(values.isna().any(axis=1), np.nan, outcome.to_numpy(dtype=float))
+
+
+def check_zero_is_no_link(expression: Expression, values: pd.DataFrame) -> None:
+    """Refuse to fill in zeros for an outcome such as log(trade), which is not zero at zero."""
+    if values.columns.empty or any(hasattr(column, "cat") for _, column in values.items()):
+        return
+    zeros = pd.DataFrame(0.0, index=[0], columns=values.columns)
+    if evaluate_outcome(expression, zeros, ordinal=False)[0] != 0:
+        raise InputError(
+            f'missing="zero" sets the outcome to 0, but {expression.spell()} is not 0 where its '
+            "columns are. Add the absent pairs to the data with the value that they should have."
+        )

@@ -1,0 +1,207 @@
+"""Splitting `y ~ x1 + x2 | sender + receiver`, and finding the variables of each part.
+
+Every variable is replaced by a symbol before formulaic or Python sees it. A column may then have
+any name, and `same(x)` is one variable, which a marginal effect can move.
+"""
+
+import ast
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from formulaic.transforms import TRANSFORMS
+
+from simstudy.errors import InputError, check_choice
+from simstudy.model.reading.raw_table import clean
+
+PAIR_FUNCTIONS = {"same": (1, 2), "absdiff": (1, 2), "of_sender": (1,), "of_receiver": (1,)}
+# Pairs have no order for lag() to follow, and backticks do the work of Q().
+FUNCTIONS = {name: function for name, function in TRANSFORMS.items() if name not in ("lag", "Q")}
+FUNCTIONS |= {"abs": np.abs, "sqrt": np.sqrt, "log1p": np.log1p}
+SYMBOL = re.compile(r"\b_v\d+_\b")
+
+_TOKEN = re.compile(
+    r"""(?P<literal>'[^']*'|"[^"]*"|\d[\d.]*(?:[eE][+-]?\d+)?)"""
+    r"|`(?P<quoted>[^`]+)`"
+    r"|(?P<name>[^\W\d][\w.]*)(?P<call>\s*\()?(?P<keyword>(?=\s*=[^=]))?"
+    r"|\*\*|\S"
+)
+_RESERVED = {"and", "or", "not", "if", "else", "True", "False", "None", "np", "contr"}
+_SHAPE = 'Write it as "y ~ x1 + x2 | sender + receiver"'
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A column, or one of the PAIR_FUNCTIONS with its arguments."""
+
+    name: str
+    function: str | None = None
+    arguments: tuple["Expression", ...] = ()
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Part of a formula, as `code` in which symbols stand for the `variables`."""
+
+    code: str
+    variables: dict[str, Variable]
+
+    def spell(self, code: str | None = None) -> str:
+        """The code, or text made from it, with the user's own names."""
+        names = {symbol: variable.name for symbol, variable in self.variables.items()}
+        return SYMBOL.sub(lambda m: names.get(m[0], m[0]), self.code if code is None else code)
+
+    def is_category(self, symbol: str) -> bool:
+        return bool(re.search(rf"\bC\(\s*{symbol}\s*[,)]", self.code))
+
+    def columns(self, of_agents: bool = False) -> list[str]:
+        """The columns that it needs from the table of pairs, or from that of agents."""
+        names = []
+        for variable in self.variables.values():
+            if variable.function is None and not of_agents:
+                names.append(variable.name)
+            elif of_agents == (len(variable.arguments) == 1):
+                names += [name for argument in variable.arguments for name in argument.columns()]
+        return names
+
+    def evaluate(self, values: Mapping[str, Any]) -> Any:
+        self.check_sums(self.code)
+        try:
+            with np.errstate(all="ignore"):
+                return eval(self.code, dict(FUNCTIONS), dict(values))
+        except Exception as error:  # the user's own code may raise anything
+            raise self.failure(error, values) from error
+
+    def check_sums(self, code: str) -> None:
+        """Refuse a sum of two conditions, which R and Stata count but NumPy reads as `or`."""
+        try:
+            nodes = ast.walk(ast.parse(code, mode="eval"))
+        except SyntaxError:
+            return  # reported when it is evaluated
+        for node in nodes:
+            match node:
+                case ast.BinOp(a, ast.Add(), b) if _is_condition(a) and _is_condition(b):
+                    left, right = (f"({self.spell(ast.unparse(side))})" for side in (a, b))
+                    raise InputError(
+                        f"{left} + {right} would be true or false, not a count. "
+                        f"Write 1*{left} + 1*{right} to count, or {left} | {right} for either."
+                    )
+
+    def failure(self, error: BaseException, values: Mapping[str, Any]) -> InputError:
+        """Why the expression could not be computed, with the labels of any categories in it."""
+        reason = self.spell(str(error.__cause__ or error).splitlines()[0].rstrip("."))
+        hints = ["Write powers with **."] if "^" in self.code else []
+        if re.search(r"[&|]", self.code):
+            hints += ["Put each comparison in brackets, as in (a > 0) & (b > 0)."]
+        for symbol in dict.fromkeys(SYMBOL.findall(str(error)) or self.variables):
+            if symbol in values and hasattr(values[symbol], "cat"):
+                name, levels = self.spell(symbol), values[symbol].cat.categories[:8].tolist()
+                hints += [f"{name} has the labels {levels}: write I({name} != {levels[0]!r})."]
+        return InputError(" ".join([f"Cannot compute {self.spell()}: {reason}.", *hints]))
+
+
+@dataclass(frozen=True)
+class Formula:
+    outcome: Expression
+    covariates: Expression
+    ids: tuple[str, ...]  # the sender's and receiver's columns; empty if there is no bar
+
+    @property
+    def is_edge_list(self) -> bool:
+        """Whether every row is a link, and every pair without a row is none."""
+        return self.outcome.code == "1"
+
+    def columns(self, of_agents: bool = False) -> list[str]:
+        return self.outcome.columns(of_agents) + self.covariates.columns(of_agents)
+
+
+def parse_formula(text: str) -> Formula:
+    if not isinstance(text, str):
+        raise InputError(f"The formula comes first, and the data second. {_SHAPE}.")
+    sides = _split(text, "~")
+    parts = _split(sides[-1], "|")
+    if len(sides) != 2 or len(parts) > 2 or not all([sides[0], *parts]):
+        raise InputError(f"The formula {text!r} is not understood. {_SHAPE}.")
+    ids = [clean(name.strip("`")) for part in parts[1:] for name in _split(part, "+")]
+    if parts[1:] and (len(ids) != 2 or ids[0] == ids[1] or not all(ids)):
+        raise InputError(
+            f"After the bar come exactly two columns, the sender's id and the receiver's, not "
+            f"{parts[1]!r}. Other effects go before the bar, as in C(region)."
+        )
+    if len(_split(parts[0], "^")) > 1 or len(_split(parts[0], "**")) > 1:
+        raise InputError(
+            "In a formula, x^2 and x**2 do not square x. Write I(x**2), or a*b for an interaction."
+        )
+    return Formula(_expression(sides[0]), _expression(parts[0]), tuple(ids))
+
+
+def _is_condition(node: ast.expr) -> bool:
+    match node:
+        case ast.BinOp(left, ast.Mult(), right):
+            return _is_condition(left) and _is_condition(right)
+        case ast.Call(ast.Name("I"), [inner]):
+            return _is_condition(inner)
+        case ast.Compare() | ast.BinOp(op=ast.BitAnd() | ast.BitOr()) | ast.UnaryOp(ast.Invert()):
+            return True
+    return False
+
+
+def _nested(text: str) -> Iterator[tuple[re.Match[str], int]]:
+    """Each token, with the number of brackets that are open after it."""
+    depth = 0
+    for token in _TOKEN.finditer(text):
+        depth += bool(token["call"] or token[0] in "([{") - (token[0] in ")]}")
+        yield token, depth
+    if depth:
+        raise InputError(f"The brackets in {text!r} do not match.")
+
+
+def _split(text: str, separator: str) -> list[str]:
+    cuts = [token for token, depth in _nested(text) if token[0] == separator and not depth]
+    starts, ends = [0, *(cut.end() for cut in cuts)], [*(cut.start() for cut in cuts), len(text)]
+    return [text[start:end].strip() for start, end in zip(starts, ends, strict=True)]
+
+
+def _expression(text: str) -> Expression:
+    variables: dict[str, Variable] = {}
+    code, done = "", 0
+    tokens = _nested(text)
+    for token, depth in tokens:
+        name, end = token["name"], token.end()
+        if token["quoted"]:
+            variable = Variable(clean(token["quoted"]))
+        elif not name or token["keyword"] is not None or name.split(".")[0] in _RESERVED:
+            continue
+        elif not token["call"]:
+            variable = Variable(clean(name))
+        elif name in PAIR_FUNCTIONS:
+            end = next((later.end() for later, level in tokens if level < depth), len(text))
+            variable = _pair_variable(name, text[token.end() : end - 1])
+        elif "." in name.lstrip("."):  # a column's method, as in x.clip(0, 1)
+            name = name.rpartition(".")[0]
+            variable, end = Variable(clean(name)), token.start() + len(name)
+        else:
+            check_choice("function", name, [*PAIR_FUNCTIONS, *FUNCTIONS])
+            continue
+        known = (symbol for symbol, other in variables.items() if other.name == variable.name)
+        symbol = next(known, f"_v{len(variables)}_")
+        variables[symbol] = variable
+        code, done = code + text[done : token.start()] + symbol, end
+    return Expression(code + text[done:], variables)
+
+
+def _pair_variable(function: str, inside: str) -> Variable:
+    arguments = tuple(_expression(part) for part in _split(inside, ","))
+    name = f"{function}({', '.join(argument.spell() for argument in arguments)})"
+    plain = all(
+        argument.variables and not any(inner.function for inner in argument.variables.values())
+        for argument in arguments
+    )
+    if len(arguments) not in PAIR_FUNCTIONS[function] or not plain:
+        raise InputError(
+            f"{name} is not understood. Give {function}() one column of the agents' table; "
+            "same() and absdiff() also take two columns of the pairs' table."
+        )
+    return Variable(name, function, arguments)

@@ -1,0 +1,1 @@
+"""Any file or object to one table: formats, encodings, numerals and ids."""

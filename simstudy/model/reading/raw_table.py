@@ -1,0 +1,79 @@
+"""A user's table as it was read, with what is needed to point at its columns and rows."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import pandas as pd
+
+from simstudy.arrays import Integers
+from simstudy.errors import InputError
+from simstudy.model.notes import listing
+
+_INVISIBLE = re.compile("[\x00\u200b\ufeff]")
+
+
+def clean(cell: object) -> str:
+    """A cell's text without stray spaces, and with each accent spelt one way."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", str(cell))).split())
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to read from a file: the `columns` sought, and all the others if `everything`."""
+
+    columns: Collection[str]
+    everything: bool = False
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def found_in(self, header: Sequence[str]) -> int:
+        sought = {name.casefold() for name in self.columns}
+        return len(sought & {name.casefold() for name in header})
+
+    def positions(self, header: Sequence[str]) -> list[int]:
+        return [k for k, name in enumerate(header) if self.everything or self.found_in([name])]
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    """The requested columns of a table. The frame's index numbers the rows as the user does."""
+
+    frame: pd.DataFrame
+    header: Sequence[str]
+    source: str
+    row_word: str = "row"
+    typed: bool = True  # False if the format stores numbers as text
+    decimal: str | None = None  # the mark that the user gave
+    likely_decimal: str | None = "."  # the mark that the rest of the file suggests
+
+    def __post_init__(self) -> None:
+        if not len(self.frame):
+            raise InputError(f"There are no rows in {self.source}.")
+
+    def has(self, name: str) -> bool:
+        return any(name.casefold() == column.casefold() for column in self.header)
+
+    def column(self, name: str) -> pd.Series:
+        """The column of that name, in any letter case if none has it exactly."""
+        names = list(self.frame.columns)
+        found = [k for k, column in enumerate(names) if column == name] or [
+            k for k, column in enumerate(names) if column.casefold() == name.casefold()
+        ]
+        if len(found) > 1:
+            raise InputError(f"{len(found)} columns of {self.source} are named {name!r}. Keep one.")
+        if not found:
+            nearest = get_close_matches(name, self.header, n=1)
+            hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+            columns = listing(filter(None, self.header), limit=20)
+            raise InputError(
+                f"No column of {self.source} is named {name!r}.{hint} It has {columns}."
+            )
+        return self.frame.iloc[:, found[0]]
+
+    def where(self, rows: Integers) -> str:
+        """'lines 4 and 9 of trade.csv', from positions in the frame."""
+        labels = listing(self.frame.index[rows[:5]], total=len(rows))
+        return f"{self.row_word}{'s' * (len(rows) > 1)} {labels} of {self.source}"

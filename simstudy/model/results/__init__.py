@@ -1,0 +1,1 @@
+"""What `fit` returns, its summary, and the warnings about a fit."""

@@ -1,0 +1,151 @@
+"""What a user should know of a fit before publishing it."""
+
+import numpy as np
+
+from simstudy.arrays import Floats, Mask
+from simstudy.errors import EstimationError
+from simstudy.estimators import Estimate
+from simstudy.model.assembly.estimable import Model
+from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.notes import Notes, counted, listing
+from simstudy.solver import Fit, separating_covariates
+
+_BINARY = ("probit", "logit")
+_NEARLY_ABSORBED = 1e-4
+_OVERDISPERSED = 1.5  # a variance this many times the mean makes intervals a fifth too short
+
+
+def separation(model: Model, fit: Fit) -> str:
+    """Which terms have no finite MLE, as a sentence."""
+    terms = [model.network.terms[k] for k in separating_covariates(fit)]
+    return (
+        f"The outcome is separated by {listing(terms) or 'the covariates'}: with the effects, "
+        "some pairs are predicted perfectly, so no finite MLE exists."
+    )
+
+
+def refuse_separation(model: Model, fit: Fit) -> EstimationError:
+    binary = "" if model.family.name in _BINARY else " with a probit or logit of I(y > 0)"
+    return EstimationError(
+        f'{separation(model, fit)} Remove the term, or use method="bias_reduced"{binary}, '
+        "which stays finite."
+    )
+
+
+def warn_of_separated_subsamples(
+    estimate: Estimate, what: str, method: str, model: Model, notes: Notes
+) -> None:
+    if not estimate.separated_subsamples:
+        return
+    weighted = method == "weighted_jackknife"
+    # Averages have no weighted jackknife, and tests no bias-reduced form.
+    choices = ["weighted_jackknife"] * (not weighted and what != "averages")
+    choices += ["bias_reduced"] * (model.family.name in _BINARY and what != "test")
+    remedy = " or ".join(f'method="{choice}"' for choice in choices) or "a fit without that term"
+    harm = (
+        f"The weighted jackknife discounts such fits, but the {what} may still be fragile"
+        if weighted
+        else f"Such fits are arbitrary, so the corrected {what} cannot be trusted"
+    )
+    notes.warn(
+        f"In {counted(estimate.separated_subsamples, 'leave-out sample')}, though not in the full "
+        f"sample, a term separates the outcome or has no variation left{_rare_terms(model)}. "
+        f"{harm}: compare with {remedy}."
+    )
+
+
+def _rare_terms(model: Model) -> str:
+    """Names the dummies at one of whose values some outcome occurs only once or twice."""
+    network = model.network
+    linked = network.outcome[network.observed] != 0
+    few = 2 if network.directed else 4
+    rare = []
+    for term, matrix in zip(network.terms, network.covariates, strict=True):
+        values = matrix[network.observed]
+        high = values == values.max()
+        if (high | (values == values.min())).all():
+            counts = np.bincount(2 * high + linked, minlength=4)
+            rare += [term] * bool(((counts > 0) & (counts <= few)).any())
+    return f" (look first at {listing(rare)})" if rare else ""
+
+
+def describe_network(model: Model, notes: Notes) -> None:
+    network = model.network
+    matrices = [network.links, *network.covariates]
+    if network.directed and all((matrix == matrix.T).all() for matrix in matrices):
+        notes.warn(
+            "Every pair is the same in both directions, and so is counted twice. "
+            "If links have no direction, use directed=False."
+        )
+    if network.density < 1:
+        sender, receiver = np.nonzero(network.links)
+        groups = Pairs(model.pairs.agents, sender, receiver, sender, True).groups()
+        if groups > 1:
+            notes.warn(
+                f"The links form {groups} disconnected groups. Pairs across groups count as "
+                "pairs that could have linked; if they could not, fit each group on its own."
+            )
+
+
+def warn_of_rounding(model: Model, notes: Notes) -> None:
+    """Point out terms that the effects absorb but for a trace, as rounding in a file leaves."""
+    observed = model.network.observed
+    for term, matrix in zip(model.network.terms, model.network.covariates, strict=True):
+        residual = matrix.copy()
+        for axis in (0, 1) * 3:  # with only the diagonal missing, sweeps converge at rate 1/N
+            residual -= observed * residual.sum(axis, keepdims=True) / observed[0].sum()
+        share = residual[observed].var() / matrix[observed].var()
+        if share < _NEARLY_ABSORBED:
+            notes.warn(
+                f"The effects absorb all but {share:.0e} of the variance of {term}. If it is a "
+                "rounded sum of a sender's and a receiver's term, remove it."
+            )
+
+
+def describe_removed(model: Model, fit: Fit, notes: Notes) -> None:
+    """Say which agents have infinite effects, and why."""
+    network, agents = model.network, model.pairs.agents
+    if not fit.removed.any():
+        return
+    low, high = np.nanmin(network.outcome), np.nanmax(network.outcome)
+    lowest = "with no links" if low == 0 else "always at the lowest outcome"
+    highest = "with every link" if high == 1 else "always at the highest outcome"
+    states = {lowest: network.outcome == low, highest: network.outcome == high}
+    roles = {"sender": 1, "receiver": 0} if network.directed else {"agent": 1}
+    parts = []
+    for role, axis in roles.items():
+        left = (fit.removed | ~network.observed).all(axis=axis)
+        groups = {}
+        for state, marked in states.items():
+            groups[state] = left & (marked | ~network.observed).all(axis=axis)
+            left = left & ~groups[state]
+        groups["predicted perfectly in turn"] = left
+        parts += [
+            f"{counted(int(group.sum()), role)} {state} ({listing(agents[group], limit=20)})"
+            for state, group in groups.items()
+            if group.any()
+        ]
+    notes.add(
+        f"Removed {counted(count_pairs(fit.removed, network.directed), 'pair')} that infinite "
+        f"effects predict perfectly: {'; '.join(parts) or 'those between blocks of agents'}. "
+        "They say nothing of the coefficients, and still count in averages."
+    )
+
+
+def count_pairs(marked: Mask, directed: bool) -> int:
+    return int(np.count_nonzero(marked if directed else np.triu(marked)))
+
+
+def poisson_misfit(model: Model, fit: Fit) -> str | None:
+    """Why a Poisson fit's outcomes cannot have the Poisson variance, if they cannot."""
+    if model.family.name != "poisson":
+        return None
+    used = model.network.observed & ~fit.removed
+    outcome: Floats = model.network.outcome[used]
+    if (outcome % 1).any():
+        return "the outcome is not a count"
+    mean = fit.mean()[used]
+    dispersion = np.sum((outcome - mean) ** 2) / np.sum(mean)
+    if dispersion > _OVERDISPERSED:
+        return f"the outcome's variance is about {dispersion:,.1f} times its mean"
+    return None

@@ -1,0 +1,116 @@
+"""A fitted model's marginal effects and counterfactuals, as changes to its covariates."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.averages import Contrast, MarginalEffect
+from simstudy.errors import InputError, check_choice
+from simstudy.model.assembly.estimable import Model
+from simstudy.model.formula.moving import assignable, derivatives, is_indicator
+from simstudy.model.notes import Notes, listing
+from simstudy.network import Changes
+
+
+def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None:
+    """The covariates when each variable in `at` is set to a value, or passed through a function."""
+    if at is not None and not isinstance(at, Mapping):
+        raise InputError(
+            f'`at` sets variables for the fitted pairs, as in at={{"border": 0}}. '
+            f"It cannot be a {type(at).__name__}."
+        )
+    if not at:
+        return None
+    regressors = model.regressors
+    symbols = {
+        variable.name: symbol for symbol, variable in regressors.expression.variables.items()
+    }
+    changed = {}
+    for name, setting in at.items():
+        check_choice("variable", name, symbols)
+        current = regressors.values[symbols[name]]
+        if not callable(setting) and np.ndim(setting):
+            raise InputError(f"Set {name} to one value, or to a function of its current values.")
+        value = setting(current.copy()) if callable(setting) else setting
+        changed[symbols[name]] = assignable(regressors, symbols[name], value)
+    covariates = regressors.covariates(changed)
+    moved = sorted({k for symbol in changed for k in regressors.uses(symbol)})
+    if lost := _dropped_terms(model, moved, regressors.covariates(), covariates):
+        raise InputError(f"That change moves {lost}, which was dropped, so its effect is unknown.")
+    if broken := [regressors.terms[k] for k in moved if not np.isfinite(covariates[k]).all()]:
+        raise InputError(f"That change leaves {listing(broken)} missing or not finite.")
+    return _as_changes(model, moved, covariates)
+
+
+def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffect]:
+    """A difference for each category or 0/1 variable, and a derivative for any other."""
+    effects: list[Contrast | MarginalEffect] = []
+    for symbol in model.regressors.values:
+        if not set(model.regressors.uses(symbol)) & set(model.kept):
+            continue
+        if (
+            model.regressors.is_category(symbol)
+            or model.regressors.values[symbol].isin([0, 1]).all()
+        ):
+            effects += _contrasts(model, symbol, notes)
+        else:
+            effects += _derivative(model, symbol, notes)
+    if not effects:
+        raise InputError(" ".join(notes))
+    return effects
+
+
+def _contrasts(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast]:
+    regressors, moved = model.regressors, model.regressors.uses(symbol)
+    name, levels = regressors.expression.spell(symbol), regressors.levels(symbol)
+    before = regressors.covariates({symbol: assignable(regressors, symbol, levels[0])})
+    baseline = _as_changes(model, moved, before)
+    for level in levels[1:]:
+        after = regressors.covariates({symbol: assignable(regressors, symbol, level)})
+        label = name
+        if regressors.is_category(symbol):
+            shown = [f"{v:.15g}" if isinstance(v, float) else v for v in (level, levels[0])]
+            label = f"{name}[{shown[0]} vs {shown[1]}]"
+        if lost := _dropped_terms(model, moved, before, after):
+            notes.warn(f"No marginal effect for {label}: it moves {lost}, which was dropped.")
+        else:
+            yield Contrast(label, baseline, _as_changes(model, moved, after))
+
+
+def _derivative(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast | MarginalEffect]:
+    regressors, moved = model.regressors, model.regressors.uses(symbol)
+    name = regressors.expression.spell(symbol)
+    if lost := [regressors.terms[k] for k in moved if k not in model.kept]:
+        notes.warn(f"No marginal effect for {name}: it moves {listing(lost)}, which was dropped.")
+        return
+    if [regressors.terms[k] for k in moved] == [name]:
+        yield MarginalEffect(name, {model.kept.index(moved[0]): 1.0})
+        return
+    slopes, jumps = derivatives(regressors, symbol)
+    if not jumps:
+        yield MarginalEffect(name, _as_changes(model, moved, slopes))
+    elif len(moved) == 1 and is_indicator(model.regressors, moved[0]):
+        position = model.kept.index(moved[0])
+        yield Contrast(regressors.terms[moved[0]], {position: 0.0}, {position: 1.0})
+    else:
+        notes.warn(
+            f"No marginal effect for {name}: {regressors.terms[jumps[0]]} is not "
+            "smooth in it. Make that term a column of its own, or compare counterfactual averages."
+        )
+
+
+def _dropped_terms(
+    model: Model, moved: list[int], before: list[Floats], after: list[Floats]
+) -> str:
+    """The dropped terms that a change would move."""
+    dropped = [k for k in moved if k not in model.kept]
+    return listing(model.regressors.terms[k] for k in dropped if (after[k] != before[k]).any())
+
+
+def _as_changes(model: Model, moved: list[int], covariates: list[Floats]) -> Changes:
+    def compact(values: Floats) -> float | Floats:
+        return float(values[0]) if np.ptp(values) == 0 else model.pairs.matrix(values)
+
+    return {model.kept.index(k): compact(covariates[k]) for k in moved if k in model.kept}

@@ -1,0 +1,231 @@
+"""What `simstudy.fit` returns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simstudy.arrays import Floats
+from simstudy.averages import (
+    Clustering,
+    Mean,
+    Motif,
+    Triangles,
+    estimate_averages,
+    specification_test,
+)
+from simstudy.errors import EstimationError, InputError, check_choice
+from simstudy.estimators import Estimate, Sample
+from simstudy.model.assembly.estimable import Model
+from simstudy.model.notes import Notes, warn
+from simstudy.model.results import cautions, counterfactuals
+from simstudy.model.results.summary import Panel, Summary
+from simstudy.model.results.tidy import TestResult, tidy
+from simstudy.network import Network
+from simstudy.solver import Fit, Status
+from simstudy.threads import serial_blas
+
+_AVERAGES: dict[str, Callable[..., Any]] = {
+    "mean": Mean,
+    "transitive_triangles": lambda moved: Triangles("transitive", moved),
+    "cyclic_triangles": lambda moved: Triangles("cyclic", moved),
+    "clustering": Clustering,
+}
+_PLUG_INS = ("mle", "bias_reduced")  # their averages are taken at their own fit, uncorrected
+
+
+@dataclass(frozen=True)
+class Settings:
+    formula: str
+    method: str
+    vcov: str
+    leave_out: int
+    relabelings: int
+
+    @property
+    def jackknife(self) -> dict[str, Any]:
+        return {"leave_out": self.leave_out, "relabelings": self.relabelings}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A fitted model. Averages and tests are computed when asked for, and reuse its fits."""
+
+    _settings: Settings
+    _model: Model
+    _sample: Sample
+    _estimate: Estimate
+    _rows: pd.Index | None  # the labels of the table's rows; None for matrices
+    _notes: Notes
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    @property
+    def network(self) -> Network:
+        """The network that was fitted, as `simstudy.jackknife` takes it."""
+        return self._model.network
+
+    def tidy(self, level: float = 0.95) -> pd.DataFrame:
+        """By term: estimate, std_error, statistic, p_value, conf_low and conf_high."""
+        return tidy(self._estimate, level)
+
+    def coef(self) -> pd.Series:
+        return self.tidy()["estimate"]
+
+    def se(self) -> pd.Series:
+        return self.tidy()["std_error"]
+
+    def confint(self, level: float = 0.95) -> pd.DataFrame:
+        return self.tidy(level)[["conf_low", "conf_high"]]
+
+    def fixed_effects(self) -> pd.DataFrame:
+        """Each agent's effects, not corrected, and infinite where they predict perfectly."""
+        sender, receiver = self._fit.effects()
+        roles = {"sender": sender, "receiver": receiver}
+        if not self.network.directed:
+            roles = {"effect": (sender + receiver) / 2}
+        columns = {
+            f"{index}:{role}" if index else role: effects[k]
+            for k, index in enumerate(self._model.family.indices)
+            for role, effects in roles.items()
+        }
+        return pd.DataFrame(columns, index=self._model.pairs.agents.rename("agent"))
+
+    def predict(
+        self, at: Mapping[str, Any] | None = None, matrix: bool = False
+    ) -> pd.Series | pd.DataFrame:
+        """The expected outcome, not corrected, for each row of the data; NaN if it was dropped.
+
+        With `matrix`, or if the data were matrices, it is for every pair, with senders in rows.
+        `at` is as in `average`.
+        """
+        pairs = self._model.pairs
+        mean = self._fit.mean(counterfactuals.counterfactual(self._model, at))
+        if matrix or self._rows is None:
+            axes = pairs.agents.rename("sender"), pairs.agents.rename("receiver")
+            return pd.DataFrame(np.where(self.network.observed, mean, np.nan), *axes)
+        listed, values = pairs.select(pairs.row >= 0), np.full(len(self._rows), np.nan)
+        values[listed.row] = mean[listed.sender, listed.receiver]
+        return pd.Series(values, self._rows, name="prediction")
+
+    def marginal_effects(self, target: str = "conditional", level: float = 0.95) -> pd.DataFrame:
+        """Each variable's average effect on the expected outcome, with the columns of `tidy`.
+
+        The standard errors' `target` is the average over these agents ("conditional") or over
+        the "population" that they come from. `.attrs["method"]` says how it was corrected.
+        """
+        notes = Notes()
+        return self._averages(
+            counterfactuals.marginal_effects(self._model, notes), target, level, notes
+        )
+
+    def average(
+        self,
+        statistic: str | Motif = "mean",
+        at: Mapping[str, Any] | None = None,
+        target: str = "conditional",
+        level: float = 0.95,
+    ) -> pd.DataFrame:
+        """The expected "mean", "transitive_triangles", "cyclic_triangles", "clustering" or Motif.
+
+        `at` sets variables to a value, or to a function of their own: {"km": lambda km: km / 2}.
+        The rest is as in `marginal_effects`.
+        """
+        if isinstance(statistic, Motif):
+            if at:
+                raise InputError("A Motif is computed at the observed covariates; leave out `at`.")
+            return self._averages([statistic], target, level, Notes())
+        check_choice("average", statistic, _AVERAGES)
+        average = _AVERAGES[statistic](counterfactuals.counterfactual(self._model, at))
+        return self._averages([average], target, level, Notes())
+
+    @serial_blas()
+    def test(
+        self, name: str | Callable[[Floats], Floats] = "transitivity", bootstrap: int = 0
+    ) -> TestResult:
+        """Test that links are independent given the covariates and the effects.
+
+        `name` is "reciprocity", "transitivity", "transitive_triangles", "cyclic_triangles", or a
+        function from the (N, N) outcomes to the (N, N) statistic that should not predict them.
+        The standard error is by formula, or from `bootstrap` parametric draws.
+        """
+        sample, settings = self._sample, self._settings
+        if not self._mle_exists:
+            raise EstimationError(
+                f"{cautions.separation(self._model, sample.fit)} Tests need it: remove the term."
+            )
+        method = (
+            settings.method if settings.method in ("mle", "weighted_jackknife") else "jackknife"
+        )
+        if method == "mle":
+            warn(
+                "A test at the uncorrected MLE is badly biased, and often rejects a true model. "
+                'Use method="jackknife".'
+            )
+        estimate = specification_test(sample, name, method, bootstrap, **settings.jackknife)
+        cautions.warn_of_separated_subsamples(estimate, "test", method, self._model, Notes())
+        numbers = tidy(estimate).iloc[0, :4].to_dict()
+        return TestResult(estimate.terms[0], method, bootstrap=bootstrap, **numbers)
+
+    @serial_blas()
+    def summary(self, marginal_effects: bool = False, tests: Sequence[TestResult] = ()) -> Summary:
+        """The estimates beside the MLE, and notes on what was removed. Print it, or export it."""
+        if not all(isinstance(test, TestResult) for test in tests):
+            raise InputError('tests takes results, as in tests=[result.test("transitivity")].')
+        settings, notes = self._settings, Notes(self._notes)
+        mle = self._sample.fit.parameters if self._mle_exists else np.nan
+        panels = [Panel.beside("coefficients", settings.method, self.tidy(), mle)]
+        if marginal_effects:
+            effects = counterfactuals.marginal_effects(self._model, notes)
+            table = self._averages(effects, "conditional", 0.95, notes)
+            mle = np.nan
+            if self._mle_exists:
+                mle = estimate_averages(self._sample, effects, "mle", settings.vcov).estimate
+            panels.append(Panel.beside("marginal_effects", table.attrs["method"], table, mle))
+        network = self.network
+        return Summary(
+            formula=" ".join(settings.formula.split()),
+            family=self._model.family.name,
+            vcov="Jochmans (2018)" if settings.method == "conditional_logit" else settings.vcov,
+            directed=network.directed,
+            agents=network.size,
+            pairs=cautions.count_pairs(network.observed, network.directed),
+            density=network.density,
+            panels=tuple(panels),
+            tests=tuple(tests),
+            notes=tuple(notes),
+        )
+
+    @property
+    def _mle_exists(self) -> bool:
+        return self._sample.fit.status == Status.CONVERGED
+
+    @property
+    def _fit(self) -> Fit:
+        return self._estimate.fit or self._sample.fit
+
+    @serial_blas()
+    def _averages(
+        self, averages: Sequence[Any], target: str, level: float, notes: Notes
+    ) -> pd.DataFrame:
+        settings = self._settings
+        method = "mle" if settings.method in _PLUG_INS else "jackknife"
+        estimate = estimate_averages(
+            self._sample,
+            averages,
+            method=method,
+            vcov=settings.vcov,
+            target=target,
+            fit=self._estimate.fit,
+            **settings.jackknife,
+        )
+        cautions.warn_of_separated_subsamples(estimate, "averages", method, self._model, notes)
+        table = tidy(estimate, level)
+        table.attrs["method"] = settings.method if settings.method in _PLUG_INS else method
+        return table

@@ -1,0 +1,1 @@
+"""What compiled kernels are written in: vectors of floats, rows, and special functions."""

@@ -1,0 +1,45 @@
+"""How the kernels are compiled and cached."""
+
+from collections.abc import Callable
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED_SOURCES = sorted(Path(__file__).parents[1].glob("*/*.py"))  # vectors/ and kernels/
+
+# Kernels allocate nothing, so they do without numba's reference counts (`_nrt`), which would cost
+# more than the arithmetic on a small network. There is no fastmath: NaN marks an absent pair.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compile: Any = partial(njit, **_OPTIONS)
+
+
+def step(function: Function) -> Function:
+    """Compile a named step of a kernel, to be inlined into its callers."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def stage(function: Function) -> Function:
+    """Paste a step that calls routines into its one caller, before either is compiled.
+
+    Compiled on its own, it would have LLVM optimise a copy of every routine that it calls.
+    """
+    return _compile(function, inline="always")
+
+
+def routine(function: Function) -> Function:
+    """Compile a large step that has several callers, once."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a kernel that Python calls, and keep it on disk."""
+    # numba's cache watches only the function's own file. The cache is named after the function,
+    # so a digest in that name makes an edit to any kernel file compile afresh.
+    sources = sha256(b"".join(map(Path.read_bytes, _SHARED_SOURCES)))
+    function.__qualname__ += f"_{sources.hexdigest()[:12]}"
+    return _compile(function, cache=True, nogil=True)

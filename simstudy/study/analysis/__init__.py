@@ -1,0 +1,1 @@
+"""Stored results opened for reading: measures, comparisons and replay."""

@@ -1,0 +1,153 @@
+"""A stored study, opened for reading."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import nan
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simstudy.errors import InputError, SimstudyWarning
+from simstudy.escaping import safe_csv
+from simstudy.files import write_if_changed
+from simstudy.study.analysis.measures import rate
+from simstudy.study.analysis.performance import summarise
+from simstudy.study.analysis.replay import Replay, replay
+from simstudy.study.definition.cases import Study, case_title
+from simstudy.study.storage import manifest, store
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The rows of one study. They are read from `directory` when first asked for."""
+
+    directory: Path
+    name: str
+    _record: manifest.Record = field(repr=False)
+    _study: Study | None = field(default=None, repr=False)
+
+    @property
+    def config(self) -> dict[str, Any] | None:
+        """The resolved config, unless the study was defined in Python."""
+        return self._record["config"]
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """The versions of simstudy, Python and the numerical packages at the latest run."""
+        return self._record["versions"]
+
+    @property
+    def swept(self) -> tuple[str, ...]:
+        """The parameters that vary between cases. Each is a column of every frame."""
+        return tuple(dict.fromkeys(n for case in self._record["cases"] for n in case["parameters"]))
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """One row for each case, replication, estimator and term."""
+        labels = self._labels.loc[self._rows["case"]].reset_index(drop=True)
+        columns = [labels[["design"]], self._rows.drop(columns="case"), labels[list(self.swept)]]
+        return pd.concat(columns, axis=1)
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        """One row a case: its size, its mean density, and the share of draws with no finite MLE."""
+        facts = {}
+        for number, draws in self._rows.drop_duplicates(["case", "replication"]).groupby("case"):
+            exists = draws.dropna(subset="agents")["mle_exists"].to_numpy()  # those drawn
+            no_mle, mcse = rate(~exists) if len(exists) else (nan, nan)
+            facts[number] = {
+                "seed": self._record["cases"][number]["seed"],
+                "replications": len(draws),
+                **draws[["agents", "network_density"]].mean(),
+                "no_mle": no_mle,
+                "no_mle_mcse": mcse,
+            }
+        frame = pd.DataFrame.from_dict(facts, orient="index")
+        return self._labels.join(frame, how="inner").reset_index(drop=True)
+
+    def summary(self, mle_exists: bool = False) -> pd.DataFrame:
+        """Every performance measure; with `mle_exists`, over the draws whose MLE is finite."""
+        rows = self.estimates
+        return summarise(rows[rows["mle_exists"]] if mle_exists else rows, self.swept)
+
+    def replay(self, replication: int, /, **where: Any) -> list[Replay]:
+        """Compute one replication again, here, in each case whose columns match `where`."""
+        return replay(self.directory, self._record, self._study, replication, where)
+
+    @property
+    def _labels(self) -> pd.DataFrame:
+        cases = self._record["cases"]
+        return pd.DataFrame([{"design": case["label"], **case["parameters"]} for case in cases])
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
+        cases = self._record["cases"]
+        frames = [_case_rows(self.directory, case).assign(case=k) for k, case in enumerate(cases)]
+        rows = pd.concat(frames, ignore_index=True)
+        if rows.empty:
+            others = [name for name in manifest.read_studies(self.directory) if name != self.name]
+            raise InputError(
+                f"{self.directory} holds no replication of the study {self.name!r} yet. Run it"
+                + (f", or name another: {', '.join(others)}." if others else ".")
+            )
+        for message in _cautions(rows, cases):
+            warnings.warn(f"{self.name}: {message}", SimstudyWarning, stacklevel=2)
+        return rows
+
+
+def load(directory: str | PathLike[str], study: str | None = None) -> Results:
+    """Open stored results. `study` names one, where the folder holds several."""
+    folder = store.folder_named(directory)
+    return Results(folder, *manifest.find_study(folder, study))
+
+
+def write_summaries(results: Results, directory: Path) -> None:
+    """Write the summary over all replications, and over those in which the MLE exists."""
+    for name, mle_exists in {"summary.csv": False, "summary_mle_exists.csv": True}.items():
+        write_if_changed(directory / name, safe_csv(results.summary(mle_exists)))
+
+
+def _case_rows(directory: Path, case: manifest.Record) -> pd.DataFrame:
+    stored = store.read_rows(directory, case["key"]).to_pandas()
+    stored = stored[stored["replication"] < case["replications"]]
+    stored = stored.drop_duplicates(["replication", "estimator", "term"])  # folders merged by hand
+    stored = stored.sort_values("replication", kind="stable")
+    parts = [
+        _spread_failures(stored[stored["estimator"] == entry["fingerprint"]]).assign(
+            estimator=label
+        )
+        for label, entry in case["estimators"].items()
+    ]
+    return pd.concat(parts).sort_values("replication", kind="stable")
+
+
+def _spread_failures(rows: pd.DataFrame) -> pd.DataFrame:
+    """An exception is stored with no term: repeat it for each term that the estimator has."""
+    raised = rows["term"] == ""
+    if raised.all() or not raised.any():
+        return rows
+    terms = rows.loc[~raised, "term"].unique()
+    return pd.concat([rows[~raised], *(rows[raised].assign(term=term) for term in terms)])
+
+
+def _cautions(rows: pd.DataFrame, cases: list[manifest.Record]) -> Iterator[str]:
+    """What a reader of the rows must know: that some are missing, failed or came with a warning."""
+    attempt = ["case", "replication", "estimator"]
+    wanted = sum(case["replications"] * len(case["estimators"]) for case in cases)
+    if (stored := len(rows.drop_duplicates(attempt))) < wanted:
+        yield f"only {stored:,} of {wanted:,} estimates are stored. Run it again to finish it."
+    for verb, column in {"failed": "error", "warned": "warnings"}.items():
+        affected = rows[rows[column] != ""].drop_duplicates(attempt)
+        for estimator, found in affected.groupby("estimator", sort=False):
+            total = sum(case["replications"] for case in cases if estimator in case["estimators"])
+            first = found.iloc[0]
+            case = cases[first["case"]]
+            yield (
+                f"{estimator} {verb} in {len(found):,} of {total:,} replications, first in number "
+                f"{first['replication']} of {case_title(case['label'], case['parameters'])!r}: "
+                f"{first[column]}"
+            )

@@ -1,0 +1,1 @@
+"""What a study is: cases, configs, recipes, seeds, and the rows of one replication."""

@@ -1,0 +1,116 @@
+"""What a study is: cases, each a design with the estimators to try on its draws."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from simstudy.averages import describe, estimate_averages, specification_test
+from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.estimators import ESTIMATORS
+from simstudy.study.definition.seeds import DEFAULT_SEED
+from simstudy.study.definition.settings import with_settings
+
+MAX_REPLICATIONS = 10_000_000
+MAX_CASES = 10_000
+BUILT_IN: dict[str, Callable[..., Any]] = {
+    **ESTIMATORS,
+    "describe": describe,
+    "estimate_averages": estimate_averages,
+    "specification_test": specification_test,
+}
+# A swept parameter gets a column, which must not take the place of one of these.
+_COLUMNS = {
+    *("design", "replication", "estimator", "term", "estimate", "std_error", "truth", "status"),
+    *("mle_exists", "agents", "network_density", "error", "warnings", "seed", "no_mle"),
+    *("measure", "value", "mcse", "replications", "failed", "separated", "warned"),
+}
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A built-in's name or `function(sample, **settings)`, under the label it has in tables."""
+
+    label: str
+    function: str | Callable[..., Any]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    call: Callable[..., Any] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        function = self.function
+        if not callable(function):
+            check_choice("estimator", function, BUILT_IN)
+            function = BUILT_IN[function]
+        object.__setattr__(self, "call", with_settings(function, self.settings))
+
+
+@dataclass(frozen=True)
+class Case:
+    """One design, `design(rng) -> Draw`. `parameters` are its values in the study's sweep."""
+
+    label: str
+    design: Callable[..., Any]
+    estimators: tuple[Estimator, ...]
+    replications: int = 1000
+    seed: int = DEFAULT_SEED
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_integer("replications", self.replications, 1, MAX_REPLICATIONS)
+        check_integer("seed", self.seed, 0, 2**63 - 1)
+        if not callable(self.design):
+            raise InputError(f"A design is a callable design(rng) -> Draw, not {self.design!r}.")
+        if not self.estimators:
+            raise InputError("Name at least one estimator, as in estimators=[mle,jackknife].")
+        _check_distinct("estimator", (estimator.label for estimator in self.estimators))
+        columns = {
+            f"swept_{name}" if name in _COLUMNS else name: _cell(value)
+            for name, value in self.parameters.items()
+        }
+        object.__setattr__(self, "parameters", columns)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Cases that are run and reported together. `config` is only kept in the manifest."""
+
+    name: str
+    cases: tuple[Case, ...]
+    config: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name or "@" in self.name:
+            raise InputError(f"A study's name is text without '@', not {self.name!r}.")
+        check_integer("The number of cases", len(self.cases), 1, MAX_CASES)
+        titles = {_identity(case): case_title(case.label, case.parameters) for case in self.cases}
+        _check_distinct("case", (titles[_identity(case)] for case in self.cases))
+
+
+def case_title(label: str, parameters: Mapping[str, Any]) -> str:
+    """How messages name a case: `dense, n=25`."""
+    swept = (f"{name}={value}" for name, value in sorted(parameters.items()) if value != label)
+    return ", ".join(dict.fromkeys([label, *swept]))
+
+
+def _identity(case: Case) -> tuple[str, frozenset[tuple[str, Any]]]:
+    """What tells cases apart in a data frame, where 2 is 2.0 and None is no value."""
+    return case.label, frozenset(item for item in case.parameters.items() if item[1] is not None)
+
+
+def _cell(value: Any) -> Any:
+    """A parameter's value as one cell of a table."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return str(getattr(value, "name", getattr(value, "__name__", value)))
+
+
+def _check_distinct(kind: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(
+                f"The {kind} {name!r} is listed {count} times. List or label each once."
+            )

@@ -1,0 +1,80 @@
+"""From a resolved config, as plain dictionaries, to a Study."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.study.definition.cases import MAX_CASES, Case, Estimator, Study
+from simstudy.study.definition.recipes import TARGET, build, locate
+from simstudy.study.definition.settings import name_of
+
+_STUDY_KEYS = ("name", "dgp", "estimator", "estimators", "grid", "cases", "replications", "seed")
+_MACHINE_KEYS = ("n_jobs", "backend", "output_dir")  # these change no result
+_CASE_KEYS = ("dgp", "grid", "estimators", "replications")
+
+
+def study_from_config(config: Mapping[str, Any]) -> Study:
+    """The study that a config in the form of conf/run.yaml describes."""
+    for key in config:
+        check_choice("config key", key, _STUDY_KEYS + _MACHINE_KEYS)
+    if absent := [key for key in _STUDY_KEYS if key not in {*config, "grid", "cases"}]:
+        raise InputError(f"The config must set {', '.join(absent)}.")
+    listed = _mapping("cases", config.get("cases")) or {None: {}}
+    cases = [case for label, own in listed.items() for case in _cases(config, label, own)]
+    used = {estimator.label for case in cases for estimator in case.estimators}
+    kept = {key: config[key] for key in _STUDY_KEYS if key in config}
+    kept["estimator"] = {label: config["estimator"][label] for label in sorted(used)}
+    return Study(str(config["name"]), tuple(cases), kept)
+
+
+def grid_points(grid: Mapping[str, Any] | None) -> list[dict[str, Any]]:
+    """Every combination of the listed values, the last parameter varying fastest."""
+    axes = _mapping("grid", grid)
+    for name, values in axes.items():
+        if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or not len(values):
+            raise InputError(f"grid.{name} must be a list of values, not {values!r}.")
+    check_integer("The grid's size", math.prod(map(len, axes.values())), 1, MAX_CASES)
+    return [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
+
+
+def design_label(design: Any) -> str:
+    """What stands in the `design` column for a case with no label of its own."""
+    return str(getattr(design, "label", None) or name_of(design))
+
+
+def _cases(config: Mapping[str, Any], label: str | None, own: Any) -> Iterator[Case]:
+    own = _mapping(f"cases.{label}", own)
+    for key in own:
+        check_choice(f"key of cases.{label}", key, _CASE_KEYS)
+    dgp = _mapping(f"cases.{label}.dgp", own.get("dgp"))
+    if TARGET not in dgp:
+        dgp = _mapping("dgp", config["dgp"]) | dgp
+    labels = own.get("estimators", config["estimators"])
+    if not isinstance(labels, list):
+        labels = [labels]
+    catalogue = _mapping("estimator", config["estimator"])
+    estimators = tuple(_estimator(name, catalogue) for name in labels)
+    replications = own.get("replications", config["replications"])
+    grid = _mapping("grid", config.get("grid")) | _mapping("grid", own.get("grid"))
+    for point in grid_points(grid):
+        design = build(dgp | point)
+        name = design_label(design) if label is None else str(label)
+        parameters = {key: build(value) for key, value in point.items()}
+        yield Case(name, design, estimators, replications, config["seed"], parameters)
+
+
+def _estimator(label: str, catalogue: Mapping[str, Any]) -> Estimator:
+    check_choice("estimator", label, catalogue)
+    settings = _mapping(f"estimator.{label}", catalogue[label])
+    if TARGET not in settings:
+        raise InputError(f"estimator.{label} needs a {TARGET}: a built-in's name or module.name.")
+    target = str(settings.pop(TARGET))
+    return Estimator(label, locate(target) if "." in target else target, build(settings))
+
+
+def _mapping(key: str, value: Any) -> dict[Any, Any]:
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(f"{key} must map names to values, not be {value!r}.")
+    return dict(value or {})

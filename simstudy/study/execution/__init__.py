@@ -1,0 +1,1 @@
+"""Computing what a folder lacks: the runner, its schedule, backends and workers."""

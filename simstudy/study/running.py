@@ -1,0 +1,115 @@
+"""Running a study: from a few Python arguments, or from a `Study`."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from os import PathLike
+from tempfile import TemporaryDirectory
+from typing import Any
+from weakref import finalize
+
+from simstudy.designs import Homophily
+from simstudy.errors import InputError, check_choice
+from simstudy.study.analysis.results import Results, write_summaries
+from simstudy.study.definition.cases import Case, Estimator, Study
+from simstudy.study.definition.config import design_label, grid_points
+from simstudy.study.definition.seeds import DEFAULT_SEED
+from simstudy.study.definition.settings import name_of, with_settings
+from simstudy.study.execution.runner import Progress, complete
+from simstudy.study.storage import store
+
+Named = str | Callable[..., Any]
+
+_DESIGNS: dict[str, dict[str, Any]] = {
+    "probit": {"family": "probit"},
+    "logit": {"family": "logit"},
+    "misspecified": {"family": "probit", "fitted_family": "logit"},
+}
+
+
+def run(
+    design: Named | Mapping[str, Named] = "probit",
+    estimators: Iterable[Named | Estimator] | Mapping[str, Named] = ("mle", "jackknife"),
+    replications: int = 1000,
+    *,
+    grid: Mapping[str, Sequence[Any]] | None = None,
+    seed: int = DEFAULT_SEED,
+    output_dir: str | PathLike[str] | None = None,
+    name: str = "run",
+    n_jobs: int = -1,
+    backend: str | Mapping[str, Any] = "joblib",
+    progress: Progress | None = None,
+) -> Results:
+    """Run a Monte Carlo study, computing only what `output_dir` does not hold yet.
+
+    design: "probit", "logit", "misspecified", a callable `design(rng) -> Draw`, or some by label.
+    estimators: built-in names and callables `estimator(sample) -> Estimate`, listed or by label.
+    grid: values for the design's settings; every combination is a case.
+    output_dir: where the rows and summary.csv are kept. By default nothing is kept.
+    name: tells studies apart that share an `output_dir`.
+    n_jobs: the number of worker processes, or -1 for one a core. Results do not depend on it.
+    backend: "joblib", "dask", or {"name": "dask", "address": ...} for a running scheduler.
+    progress: called as `progress(name, done, total)` after each chunk of replications.
+    """
+    chosen = _estimators(estimators)
+    cases = tuple(
+        Case(label, each, chosen, replications, seed, point)
+        for label, each, point in _designs(design, grid_points(grid))
+    )
+    scratch = None if output_dir else TemporaryDirectory(prefix="simstudy-")
+    directory = scratch.name if scratch else output_dir
+    assert directory is not None
+    results = run_study(
+        Study(name, cases), directory, n_jobs=n_jobs, backend=backend, progress=progress
+    )
+    if scratch:
+        finalize(results, scratch.cleanup)
+    else:
+        write_summaries(results, results.directory)
+    return results
+
+
+def run_study(
+    study: Study,
+    directory: str | PathLike[str],
+    *,
+    n_jobs: int = -1,
+    backend: str | Mapping[str, Any] = "joblib",
+    progress: Progress | None = None,
+) -> Results:
+    """Compute the rows of `study` that `directory` lacks, and return all of the study's.
+
+    Studies with different names can share a folder, and then share the rows they have in common.
+    `progress(name, done, total)` counts the replications of this call.
+    """
+    if progress and not callable(progress):
+        raise InputError(f"progress must be a function of (name, done, total), not {progress!r}.")
+    folder = store.folder_named(directory)
+    return Results(folder, study.name, complete(study, folder, n_jobs, backend, progress), study)
+
+
+def _designs(
+    designs: Named | Mapping[str, Named], points: list[dict[str, Any]]
+) -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    labelled = designs.items() if isinstance(designs, Mapping) else [(None, designs)]
+    for label, given in labelled:
+        if isinstance(given, str):
+            check_choice("design", given, _DESIGNS)
+        elif not callable(given):
+            raise InputError(f"A design is a name or a callable design(rng), not {given!r}.")
+        for point in points:
+            if isinstance(given, str):
+                design = with_settings(Homophily, _DESIGNS[given] | point)
+            else:
+                design = with_settings(given, point)
+            yield design_label(design) if label is None else str(label), design, point
+
+
+def _estimators(given: Any) -> tuple[Estimator, ...]:
+    if isinstance(given, Mapping):
+        return tuple(Estimator(str(label), function) for label, function in given.items())
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(
+        each
+        if isinstance(each, Estimator)
+        else Estimator(each if isinstance(each, str) else name_of(each), each)
+        for each in listed
+    )

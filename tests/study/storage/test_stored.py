@@ -1,0 +1,70 @@
+"""stored/format_1 was written by the first release. It must always open: never regenerate it."""
+
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import simstudy
+from simstudy.averages import Triangles
+from simstudy.cli.main import main
+from simstudy.designs import Homophily
+from simstudy.errors import InputError
+from simstudy.study import Estimator
+from simstudy.study.definition.seeds import design_stream
+
+FOLDER = Path(__file__).parent / "stored" / "format_1"
+
+
+def test_the_first_format_opens_and_gives_the_summary_stored_with_it():
+    results = simstudy.load(FOLDER)
+    with pytest.warns(simstudy.SimstudyWarning, match="an example of a"):
+        statuses = set(results.estimates["status"])
+    assert statuses == {"ok", "separated", "separated_subsample", "failed"}
+    then = pd.read_csv(FOLDER / "summary.csv")
+    pd.testing.assert_frame_equal(results.summary()[list(then)], then, check_dtype=False)
+
+
+def test_its_designs_still_have_the_same_random_streams():
+    cases = json.loads((FOLDER / "manifest.json").read_text())["studies"]["run"]["cases"]
+    streams = [list(design_stream(Homophily(**case["parameters"]))) for case in cases]
+    assert streams == [case["stream"] for case in cases]
+
+
+def test_a_scripts_own_estimator_cannot_be_replayed_from_the_folder_alone():
+    with pytest.raises(InputError, match=r"Call \.replay"):
+        simstudy.load(FOLDER).replay(0)
+
+
+@pytest.mark.parametrize("given", [{"estimators": None}, {"output_dir": 3}, {"progress": True}])
+def test_an_argument_of_the_wrong_type_gets_a_plain_error(given):
+    with pytest.raises(InputError):
+        simstudy.run(replications=1, n_jobs=1, **given)
+
+
+def test_an_incomplete_manifest_is_called_damaged(tmp_path):
+    (tmp_path / "manifest.json").write_text('{"format_version": 1, "studies": {"run": {}}}')
+    with pytest.raises(InputError, match="is damaged"):
+        simstudy.load(tmp_path)
+
+
+def test_built_ins_stored_under_their_old_paths_still_report_and_replay(tmp_path, capsys):
+    folder = FOLDER.with_name("format_1_built_ins")
+    main(["report", str(folder), "--output", str(tmp_path)])
+    then, now = (pd.read_csv(place / "summary.csv") for place in (folder, tmp_path))
+    pd.testing.assert_frame_equal(now[list(then)], then)
+    results = simstudy.load(folder)
+    with pytest.warns(simstudy.SimstudyWarning, match="The code has changed"):
+        (again,) = results.replay(1)
+    stored = results.estimates.query("replication == 1")
+    assert again.estimates["estimate"].tolist() == pytest.approx(stored["estimate"].tolist())
+
+
+def test_built_ins_are_stored_under_names_that_hold_no_path(tmp_path):
+    averages = Estimator("averages", "estimate_averages", {"averages": [Triangles("cyclic")]})
+    simstudy.run(Homophily(n=12), ["mle", averages], 1, output_dir=tmp_path, n_jobs=1)
+    targets = re.findall(r'"_target_": "(.*)"', (tmp_path / "manifest.json").read_text())
+    assert targets == ["Homophily", "mle", "estimate_averages", "Triangles"]
+    assert simstudy.load(tmp_path).replay(0)[0].matches
