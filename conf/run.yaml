@@ -11,6 +11,8 @@ replications: 1000
 seed: 20220329
 grid: {}
 cases: {}
+figures: {}
+tables: {}
 n_jobs: -1
 output_dir: outputs/${name}
 

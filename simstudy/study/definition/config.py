@@ -11,6 +11,7 @@ from simstudy.study.definition.recipes import TARGET, build, locate
 from simstudy.study.definition.settings import name_of
 
 _STUDY_KEYS = ("name", "dgp", "estimator", "estimators", "grid", "cases", "replications", "seed")
+_REPORT_KEYS = ("figures", "tables")  # kept in the manifest, where the report finds them
 _MACHINE_KEYS = ("n_jobs", "backend", "output_dir")  # these change no result
 _CASE_KEYS = ("dgp", "grid", "estimators", "replications")
 
@@ -18,13 +19,14 @@ _CASE_KEYS = ("dgp", "grid", "estimators", "replications")
 def study_from_config(config: Mapping[str, Any]) -> Study:
     """The study that a config in the form of conf/run.yaml describes."""
     for key in config:
-        check_choice("config key", key, _STUDY_KEYS + _MACHINE_KEYS)
+        check_choice("config key", key, _STUDY_KEYS + _REPORT_KEYS + _MACHINE_KEYS)
     if absent := [key for key in _STUDY_KEYS if key not in {*config, "grid", "cases"}]:
         raise InputError(f"The config must set {', '.join(absent)}.")
     listed = _mapping("cases", config.get("cases")) or {None: {}}
     cases = [case for label, own in listed.items() for case in _cases(config, label, own)]
     used = {estimator.label for case in cases for estimator in case.estimators}
     kept = {key: config[key] for key in _STUDY_KEYS if key in config}
+    kept |= {key: config[key] for key in _REPORT_KEYS if config.get(key)}
     kept["estimator"] = {label: config["estimator"][label] for label in sorted(used)}
     return Study(str(config["name"]), tuple(cases), kept)
 
