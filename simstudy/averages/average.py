@@ -8,7 +8,7 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.network import Changes
-from simstudy.solver import Fit
+from simstudy.solver import Fit, coefficient_of
 
 _STEP = 1e-4  # of a central difference, relative to the spread of what is varied
 
@@ -49,13 +49,13 @@ class Arguments:
         """(D, N, N), or broadcastable to it: the indices' response to a move in the covariates."""
         shift = np.zeros((len(self.indices), 1, 1))
         for k, move in direction.items():
-            shift = shift + self.coefficients[:, k, None, None] * move
+            shift = shift + coefficient_of(self.coefficients, k)[..., None, None] * move
         return shift
 
     def changed(self, changes: Changes | None) -> tuple[Floats, ...]:
         """The family's arguments when some covariates take other values."""
-        covariates = self.fit.network.covariates
-        moves = {k: values - covariates[k] for k, values in (changes or {}).items()}
+        network = self.fit.network
+        moves = {k: values - network.covariate(k) for k, values in (changes or {}).items()}
         return *(self.indices + self.shift(moves) if moves else self.indices), *self.extras
 
     def mean(self, changes: Changes | None = None) -> Floats:
@@ -98,6 +98,8 @@ def chain_rule(
     return pulls, np.array(direct)
 
 
-def by_agent(matrix: Floats) -> Floats:
+def by_agent(matrix: Floats, bipartite: bool = False) -> Floats:
     """(N,): the sum over the pairs in which each agent takes part."""
+    if bipartite:
+        return np.concatenate([matrix.sum(axis=1), matrix.sum(axis=0)])
     return matrix.sum(axis=0) + matrix.sum(axis=1) - np.diag(matrix)

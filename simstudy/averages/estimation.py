@@ -57,6 +57,9 @@ def estimate_averages(
     if fit is not None and method != "mle":
         raise InputError("The jackknife corrects the MLE only; plug other fits in with 'mle'.")
     chosen = [one for entry in averages for one in _expand(entry, sample.network)]
+    for average in chosen:
+        if not isinstance(average, PairAverage):
+            sample.network.require_complete(f"The average {average.name}")
     is_mle, fit = fit is None, fit or sample.fit
     values, separated = _values(chosen, fit), 0
     if method == "jackknife":
@@ -127,7 +130,7 @@ def _covariance(
 ) -> Floats:
     hessian, score, size = information(sample, fit), fit.score(), fit.network.size
     count = len(averages)
-    influences, agents = np.zeros((count, size, size)), np.zeros((count, size))
+    influences, agents = np.zeros((count, *fit.network.shape)), np.zeros((count, size))
     gradients, steps, uses_outcomes = [], [], False
     for a, average in enumerate(averages):
         linear = average.linearize(fit)
@@ -138,9 +141,9 @@ def _covariance(
         steps.append(np.concatenate(step, axis=None))
         uses_outcomes |= bool(np.any(linear.outcomes))
     if uses_outcomes or not count or (vcov == "dyadic" and is_mle):
-        covariance = dyad_covariance(influences)
+        covariance = dyad_covariance(influences, fit.network)
     elif vcov == "dyadic":
-        covariance = with_design_effect(np.inner(gradients, steps), influences)
+        covariance = with_design_effect(np.inner(gradients, steps), influences, fit.network)
     else:
         covariance = np.inner(gradients, steps) * information_scale(fit)  # the delta method
     # Theorem 3 keeps only the agents' term, which dominates in the limit. It can be zero, as for

@@ -38,7 +38,9 @@ class PairAverage(ABC):
         weights = counted / counted.sum()
         deviations = np.where(counted, self.values(Arguments.of(fit)) - self.value(fit), 0.0)
         pulls, direct = chain_rule(fit, self.values, weights)
-        return Linearization(pulls, direct, 0.0, by_agent(weights * deviations))
+        return Linearization(
+            pulls, direct, 0.0, by_agent(weights * deviations, fit.network.bipartite)
+        )
 
     def _counted(self, network: Network) -> Mask:
         return network.pairs if self.pairs is None else self.pairs & network.observed

@@ -12,14 +12,14 @@ from simstudy.solver import Fit
 
 def analytical(sample: Sample, *, vcov: str = "information") -> Estimate:
     """β̂ + W⁻¹ G[ω x̃ f′/f] (Fernández-Val and Weidner, 2016)."""
-    check_estimator("analytical", sample.family.name, sample.network.size)
+    check_estimator("analytical", sample.family.name, sample.network)
     return _shift(sample, density_log_slope(sample.fit), vcov)
 
 
 def dzemski(sample: Sample, *, vcov: str = "information") -> Estimate:
     """β̂ − ((N − 1)/N) W⁻¹ G[ω x̃ x̃′] β̂, for the probit (Dzemski, 2019)."""
     size, fit = sample.network.size, sample.fit
-    check_estimator("dzemski", sample.family.name, size)
+    check_estimator("dzemski", sample.family.name, sample.network)
     hessian = information(sample, fit)
     partialled_index = np.zeros((size, size))
     for k, coefficient in enumerate(fit.parameters):

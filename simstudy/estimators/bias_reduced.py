@@ -26,7 +26,7 @@ _LONGEST_MOVE = 2.0
 
 def bias_reduced(sample: Sample, *, vcov: str = "information") -> Estimate:
     """The root of the adjusted score, with standard errors evaluated there."""
-    check_estimator("bias_reduced", sample.family.name, sample.network.size)
+    check_estimator("bias_reduced", sample.family.name, sample.network)
     fit = sample.shared("bias_reduced", lambda: _solve(sample))
     return coefficient_estimate(sample, fit.parameters, vcov, at=fit)
 
@@ -76,9 +76,11 @@ def _start(sample: Sample) -> Fit:
 
 
 def _leverage(fit: Fit, hessian: Hessian, weights: Floats) -> Floats:
-    count, size = len(fit.parameters), fit.network.size
-    residuals = np.reshape([hessian.residual(k) for k in range(count)], (count, size, size))
+    count = len(fit.parameters)
+    residuals = np.reshape([hessian.residual(k) for k in range(count)], (count, *fit.network.shape))
     through_slopes = (np.tensordot(invert(hessian.concentrated), residuals, 1) * residuals).sum(0)
     # Holding each dyad twice doubles W, but also doubles the effects, whose share is unchanged.
     copies = 1 if fit.network.directed else 2
-    return weights[0, 0] * (hessian.effect_variances + copies * through_slopes)
+    senders, between, receivers = (part[0, :, 0] for part in hessian.effects_inverse())
+    effects = np.diag(senders)[:, None] + 2 * between + np.diag(receivers)
+    return weights[0, 0] * (effects + copies * through_slopes)

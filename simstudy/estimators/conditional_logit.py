@@ -16,6 +16,7 @@ from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.requirements import check_estimator
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import VCOVS, dyad_covariance
+from simstudy.network import OFFSET
 from simstudy.solver import STALLED_DEVIANCE, invert
 
 _MOST_STEPS = 100
@@ -24,16 +25,21 @@ _MOST_STEPS = 100
 def conditional_logit(sample: Sample, *, vcov: str = "information") -> Estimate:
     """The conditional MLE with Jochmans's variance, whichever `vcov` is asked for."""
     network = sample.network
-    check_estimator("conditional_logit", sample.family.name, network.size)
+    check_estimator("conditional_logit", sample.family.name, network)
     check_choice("vcov", vcov, VCOVS)
     units = network.covariates[:, network.observed].std(axis=1)
     units[units == 0] = 1.0
     x = np.ascontiguousarray((network.covariates / units[:, None, None]).transpose(1, 2, 0))
-    coefficients, inverse, scores, separated = _maximize(sample, network.links, x)
+    links = network.outcome.copy()
+    if network.self_links:  # a quadruple's agents are distinct
+        np.fill_diagonal(links, np.nan)
+    coefficients, inverse, scores, separated = _maximize(sample, links, x)
 
     # A link's scores covary with those of every other quadruple that holds it.
-    flat = scores.reshape(network.size**2, -1)
-    meat = flat.T @ flat if network.directed else dyad_covariance(scores.transpose(2, 0, 1))
+    flat = scores.reshape(links.size, len(units))
+    meat = (
+        flat.T @ flat if network.directed else dyad_covariance(scores.transpose(2, 0, 1), network)
+    )
     covariance = inverse @ meat @ inverse / np.outer(units, units)
     status = "separated" if separated else "ok"
     errors = np.sqrt(np.diag(covariance))
@@ -43,9 +49,10 @@ def conditional_logit(sample: Sample, *, vcov: str = "information") -> Estimate:
 def _maximize(sample: Sample, links: Floats, x: Floats) -> tuple[Floats, Floats, Floats, bool]:
     """Newton's method from zero, with the stopping rule of the other solvers."""
     report = sample.reporter("Summing over quadruples")
+    offset = np.zeros(links.shape) + sample.network.covariate(OFFSET)
     coefficients, step, previous = np.zeros(x.shape[2]), np.zeros(x.shape[2]), -np.inf
     for iteration in range(_MOST_STEPS):
-        objective, hessian, scores = _quadruple_sums(links, x, coefficients)
+        objective, hessian, scores = _quadruple_sums(links, x, x @ coefficients + offset)
         slack = STALLED_DEVIANCE * (abs(objective) + 0.05)
         if not objective > previous - slack:
             step /= 2
@@ -70,25 +77,24 @@ def _maximize(sample: Sample, links: Floats, x: Floats) -> tuple[Floats, Floats,
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _quadruple_sums(links: Floats, x: Floats, coefficients: Floats) -> tuple[float, Floats, Floats]:
+def _quadruple_sums(links: Floats, x: Floats, index: Floats) -> tuple[float, Floats, Floats]:
     """The log likelihood, minus its Hessian, and each link's summed scores (N, N, K)."""
-    size, _, count = x.shape
+    senders, size, count = x.shape
     objective, hessian, scores = 0.0, np.zeros((count, count)), np.zeros(x.shape)
     receivers, gaps = np.empty((2, size), np.int64), np.empty((2, count, size))
     indices, misses, weights = np.empty((2, size)), np.empty(size), np.empty(size)
     found, pulls = np.zeros(2, np.int64), np.empty((count, size))
-    for i in range(size):
+    for i in range(senders):
         for k in range(i):
             found[:] = 0
             for j in range(size):
-                if links[i, j] != links[k, j] and j != i and j != k:
+                if links[i, j] + links[k, j] == 1.0:  # false where a pair is absent
                     side = int(links[k, j])  # 0 if only i links to j, 1 if only k does
                     at = found[side]
                     found[side] += 1
-                    receivers[side, at], indices[side, at] = j, 0.0
+                    receivers[side, at], indices[side, at] = j, index[i, j] - index[k, j]
                     for q in range(count):
                         gaps[side, q, at] = x[i, j, q] - x[k, j, q]
-                        indices[side, at] += gaps[side, q, at] * coefficients[q]
             others = found[1]
             pulls[:, :others] = 0.0
             for a in range(found[0]):

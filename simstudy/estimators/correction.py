@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, InputError, check_integer
 from simstudy.estimators.sample import named_rng
-from simstudy.network import Network, Subsamples, labelings, leave_out_sets
+from simstudy.network import Network, Subsamples, labelings, network_sets
 from simstudy.solver import invert
 
 
@@ -56,12 +56,12 @@ def jackknife(
     if not isinstance(network, Network):
         raise InputError("Give the data as simstudy.Network(outcome, covariates).")
     check_integer("seed", seed, 0)
-    sets = leave_out_sets(network.size, leave_out, network.self_links)
+    network_sets(network, leave_out)  # refuses a wrong leave_out before any work
     rng = named_rng(np.random.SeedSequence(seed), "labelings")
     full = _finite(statistic(network), "the full sample")
     results = []
-    for order in labelings(network.size, relabelings, rng):
-        subsamples = sets.relabeled(order)
+    for labeling in labelings(network, relabelings, rng):
+        subsamples = network_sets(network, leave_out, labeling=labeling)
         values = [
             _finite(
                 statistic(network.without(*subsamples.dropped(k))), f"subsample {k + 1}"

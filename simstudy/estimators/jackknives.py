@@ -8,7 +8,7 @@ from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import coefficient_estimate
-from simstudy.network import agent_sets, half_sets
+from simstudy.network import agent_sets, half_sets, random_labeling
 from simstudy.solver import Fits, Status
 
 
@@ -33,7 +33,8 @@ def weighted_jackknife(
 
 def agent_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     """Leave out one agent at a time (Cruz-González, Fernández-Val and Weidner, 2017)."""
-    subsamples = agent_sets(sample.network.size)
+    network = sample.network
+    subsamples = agent_sets(*network.shape) if network.bipartite else agent_sets(network.size)
     fits = sample.shared("agents", lambda: sample.refit(subsamples, "samples less one agent"))
     return _combine(sample, [fits], vcov)
 
@@ -43,7 +44,7 @@ def split_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
 
     The halves are random, because agents often come sorted by something related to their effects.
     """
-    subsamples = half_sets(sample.rng("halves").permutation(sample.network.size))
+    subsamples = half_sets(*random_labeling(sample.network, sample.rng("halves")))
     fits = sample.shared("halves", lambda: sample.refit(subsamples, "half samples"))
     return _combine(sample, [fits], vcov)
 

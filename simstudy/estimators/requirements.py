@@ -1,6 +1,7 @@
 """Which families and sizes each estimator can take."""
 
 from simstudy.errors import InputError
+from simstudy.network import Network
 
 MOST_AGENTS_CONDITIONAL_LOGIT = 300  # it sums over about N⁴/16 quadruples
 
@@ -12,8 +13,13 @@ _FAMILIES = {
 }
 
 
-def check_estimator(name: str, family: str, size: int) -> None:
-    """Refuse a built-in estimator that does not suit this family or this many agents."""
+def check_estimator(name: str, family: str, network: Network | int) -> None:
+    """Refuse a built-in estimator that does not suit this family or this network or its size."""
+    size = network if isinstance(network, int) else max(network.shape)
+    if name == "dzemski" and isinstance(network, Network) and not network.complete:
+        raise InputError(
+            "dzemski needs every pair of one set of agents. Use analytical, which does not."
+        )
     if family not in (families := _FAMILIES.get(name, (family,))):
         raise InputError(
             f"{name} is defined for the {' and '.join(families)} family only, not {family}. "

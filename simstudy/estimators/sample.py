@@ -8,10 +8,10 @@ from zlib import crc32
 
 import numpy as np
 
-from simstudy.arrays import Integers
 from simstudy.errors import EstimationError, check_integer
 from simstudy.families import Family, resolve_family
-from simstudy.network import Network, Subsamples, labelings, leave_out_sets
+from simstudy.network import Network, Subsamples, labelings, network_sets
+from simstudy.network.arrangement import Labeling
 from simstudy.solver import Fit, Fits, Solver, Status, solve
 
 Shared = TypeVar("Shared")
@@ -86,16 +86,19 @@ class Sample:
         self, leave_out: int = 1, relabelings: int = 1, whole_dyads: bool = False
     ) -> list[Fits]:
         """The paper's leave-out fits, for each labeling of the agents."""
-        network = self.network
-        sets = leave_out_sets(network.size, leave_out, network.self_links, whole_dyads)
 
-        def refit(order: Integers) -> Fits:
-            return self.refit(sets.relabeled(order), "leave-out samples")
+        def refit(labeling: Labeling | None) -> Fits:
+            sets = network_sets(self.network, leave_out, whole_dyads, labeling)
+            return self.refit(sets, "leave-out samples")
 
-        orders = labelings(network.size, relabelings, self.rng("labelings"))
+        def orders() -> list[Labeling | None]:
+            return list(labelings(self.network, relabelings, self.rng("labelings")))
+
+        check_integer("relabelings", relabelings, 1)
+        chosen = [None] if relabelings == 1 else self.shared(("labelings", relabelings), orders)
         return [
-            self.shared(("leave-out", leave_out, whole_dyads, number), partial(refit, order))
-            for number, order in enumerate(orders)
+            self.shared(("leave-out", leave_out, whole_dyads, number), partial(refit, labeling))
+            for number, labeling in enumerate(chosen)
         ]
 
     def reporter(self, label: str) -> Callable[[int, int], None] | None:

@@ -6,6 +6,7 @@ from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate, status_of
 from simstudy.estimators.sample import Sample
+from simstudy.network import Network
 from simstudy.solver import Fit, Hessian, Status, invert
 
 VCOVS = ("dyadic", "information")
@@ -26,29 +27,34 @@ def information(sample: Sample, fit: Fit) -> Hessian:
     return sample.shared(("information", fit), factor)
 
 
-def dyad_covariance(influences: Floats) -> Floats:
+def dyad_covariance(influences: Floats, network: Network) -> Floats:
     """Σ over dyads of (g_ij + g_ji)(g_ij + g_ji)′, from g of shape (Q, N, N)."""
-    senders, receivers = np.triu_indices(influences.shape[-1], k=1)
-    dyads = influences[:, senders, receivers] + influences[:, receivers, senders]
+    flat = len(influences), network.pairs.size
+    if network.bipartite:  # a pair has one direction
+        return np.inner(influences.reshape(flat), influences.reshape(flat))
+    twice = (influences + influences.mT).reshape(flat)  # each dyad, in both of its places
     own = np.diagonal(influences, axis1=1, axis2=2)
-    return dyads @ dyads.T + own @ own.T
+    return twice @ twice.T / 2 - own @ own.T
 
 
-def with_design_effect(inverse_information: Floats, influences: Floats) -> Floats:
+def with_design_effect(inverse_information: Floats, influences: Floats, network: Network) -> Floats:
     """A model's own covariance, widened by the factor that clustering by dyad widens a sandwich.
 
     This stands for the sandwich at a bias-reduced fit, whose shrunken effects make the sandwich
     itself up to a third too small in a sparse network.
     """
     alone = np.square(influences).sum(axis=(1, 2))
-    factors = np.sqrt(np.diag(dyad_covariance(influences)) / np.where(alone > 0, alone, 1.0))
+    factors = np.sqrt(
+        np.diag(dyad_covariance(influences, network)) / np.where(alone > 0, alone, 1.0)
+    )
     return inverse_information * np.outer(factors, factors)
 
 
 def error_variance(fit: Fit) -> float:
     """The residual variance, allowing for the parameters fitted."""
     active = fit.active
-    effects = active.any(axis=0).sum() + active.any(axis=1).sum() - 1
+    effects = active.any(axis=0).sum() + active.any(axis=1).sum()
+    effects -= len(np.unique(fit.sender_levels[0, active.any(axis=1)]))  # one for each component
     freedom = active.sum() - effects - len(fit.parameters) * (1 if fit.network.directed else 2)
     return float(np.sum((fit.network.outcome - fit.mean())[active] ** 2) / max(freedom, 1))
 
@@ -99,9 +105,11 @@ def _covariance(sample: Sample, fit: Fit, vcov: str, is_mle: bool) -> Floats:
         for q in range(len(inverse)):
             partialled[q] = (hessian.residual(q) * score).sum(axis=0)
         if is_mle:
-            covariance = inverse @ dyad_covariance(partialled) @ inverse
+            covariance = inverse @ dyad_covariance(partialled, fit.network) @ inverse
         else:
-            covariance = with_design_effect(inverse, np.tensordot(inverse, partialled, 1))
+            covariance = with_design_effect(
+                inverse, np.tensordot(inverse, partialled, 1), fit.network
+            )
     unidentified = np.flatnonzero((np.diag(inverse) <= 0) | (np.diag(covariance) < 0))
     covariance[unidentified, unidentified] = np.inf
     return covariance

@@ -1,13 +1,13 @@
 """The subsamples of each jackknife, described by the pairs that they leave out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from simstudy.arrays import Floats, Integers, Mask
-from simstudy.errors import check_integer
+from simstudy.errors import InputError, check_integer
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,33 +76,57 @@ def _diagonal_sets(size: int, set_of_diagonal: tuple[int, ...]) -> Subsamples:
     )
 
 
-def labelings(size: int, count: int, rng: np.random.Generator) -> Iterator[Integers]:
-    """`count` orders of the agents: their own, then random ones."""
-    check_integer("relabelings", count, 1, 10_000)
-    yield np.arange(size)
-    for _ in range(count - 1):
-        yield rng.permutation(size)
-
-
-@lru_cache(maxsize=1)
-def agent_sets(size: int) -> Subsamples:
-    """For each agent, the subsample without its row and its column."""
-    agent, other = np.indices((size, size), dtype=np.int32)
+def labeled_sets(label: Integers, pairs: Mask, leave_out: int) -> Subsamples:
+    """The pairs that share a label, `leave_out` labels to a set, weighted as diagonals are."""
+    senders, receivers = np.nonzero(pairs)
+    used, rank = np.unique(label[senders, receivers], return_inverse=True)
+    if len(used) < 2:
+        raise InputError("The jackknife needs agents with several pairs each.")
+    check_integer("leave_out", leave_out, 1, len(used) // 2)
+    count = -(-len(used) // leave_out)
+    order = np.argsort(rank % count, kind="stable")
     return Subsamples(
-        senders=np.hstack([agent, other]).ravel(),
-        receivers=np.hstack([other, agent]).ravel(),
-        starts=np.arange(size + 1) * 2 * size,
-        weights=np.full(size, (size - 1) / size),
+        senders=senders[order].astype(np.int32),
+        receivers=receivers[order].astype(np.int32),
+        starts=np.cumulative_sum(np.bincount(rank % count), include_initial=True),
+        weights=1 - np.bincount(np.arange(len(used)) % count) / len(used),
     )
 
 
-def half_sets(order: Integers) -> Subsamples:
+@lru_cache(maxsize=1)
+def agent_sets(size: int, receivers: int | None = None) -> Subsamples:
+    """For each agent, the subsample without its row and its column.
+
+    With `receivers`, the network is bipartite, and an agent has only a row or a column.
+    """
+    if receivers is None:
+        agent, other = np.indices((size, size), dtype=np.int32)
+        return Subsamples(
+            senders=np.hstack([agent, other]).ravel(),
+            receivers=np.hstack([other, agent]).ravel(),
+            starts=np.arange(size + 1) * 2 * size,
+            weights=np.full(size, (size - 1) / size),
+        )
+    row, column = np.indices((size, receivers), dtype=np.int32)
+    counts = [size, receivers]
+    return Subsamples(
+        senders=np.concatenate([row, row.T], axis=None),
+        receivers=np.concatenate([column, column.T], axis=None),
+        starts=np.cumulative_sum(np.repeat(counts[::-1], counts), include_initial=True),
+        weights=1 - 1 / np.repeat(counts, counts),
+    )
+
+
+def half_sets(order: Integers, receiver_order: Integers | None = None) -> Subsamples:
     """Both halves of the senders, then of the receivers. Odd halves share the middle agent."""
-    size = len(order)
-    place = np.argsort(order)
-    outside = [place >= (size + 1) // 2, place < size // 2]
-    rows = [np.broadcast_to(agents[:, None], (size, size)) for agents in outside]
-    return _from_masks([*rows, *(mask.T for mask in rows)], weight=0.5)
+    orders = order, order if receiver_order is None else receiver_order
+    shape = len(orders[0]), len(orders[1])
+    masks = [
+        np.broadcast_to(outside, shape)
+        for place, size in zip(np.ix_(*map(np.argsort, orders)), shape, strict=True)
+        for outside in (place >= (size + 1) // 2, place < size // 2)
+    ]
+    return _from_masks(masks, weight=0.5)
 
 
 def _from_masks(dropped: Sequence[Mask], weight: float) -> Subsamples:

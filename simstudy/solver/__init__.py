@@ -2,7 +2,7 @@
 
 from simstudy.solver.choice import Solver, solve, warm_up
 from simstudy.solver.existence import blank_fit, redundant_covariates
-from simstudy.solver.fit import Fit, Fits, Status
+from simstudy.solver.fit import Fit, Fits, Status, coefficient_of
 from simstudy.solver.general import moved
 from simstudy.solver.hessian import Hessian, invert
 from simstudy.solver.kernels.newton import STALLED_DEVIANCE
@@ -17,6 +17,7 @@ __all__ = [
     "Solver",
     "Status",
     "blank_fit",
+    "coefficient_of",
     "in_parts",
     "invert",
     "moved",

@@ -6,8 +6,8 @@ import numpy as np
 
 from simstudy.arrays import Floats, Mask
 from simstudy.families import GAUSSIAN, LOGIT, POISSON, PROBIT, Family
-from simstudy.network import Network, Subsamples
-from simstudy.solver.existence import find_levels, is_separated, pack_arcs
+from simstudy.network import OFFSET, Network, Subsamples
+from simstudy.solver.existence import is_separated
 from simstudy.solver.fit import Fit, Fits, KernelState, Status
 from simstudy.solver.kernels.entry_points import fit_subsamples
 from simstudy.solver.kernels.reachability import LEVEL_BITS
@@ -20,6 +20,7 @@ from simstudy.solver.kernels.workspace import (
     new_workspace,
     padded,
 )
+from simstudy.solver.levels import find_levels, pack_arcs
 from simstudy.solver.parts import Progress, in_parts
 from simstudy.solver.vectors import special
 
@@ -95,12 +96,18 @@ class CompiledSolver:
             if largest > 1e-13 * abs(self._centres[k]):  # else it is a constant, up to rounding
                 self._units[k] = largest * np.sqrt(np.mean((centred[active] / largest) ** 2))
                 covariates[k, :, :m], reach[k] = shrink(centred) / self._units[k], largest
-        rows, columns = np.full((2, network.size), -1)
+        rows, columns = (np.full(count, -1) for count in network.shape)
         rows[self._senders], columns[self._receivers] = np.arange(n), np.arange(m)
+        offset = np.zeros((0, padded(m)))
+        if network.offset is not None and self._family != GAUSSIAN and n:
+            centre = network.offset[active].mean()
+            self._index_origin -= centre
+            (offset,) = aligned_zeros(outcome.shape)
+            offset[:, :m] = shrink(np.where(active, network.offset - centre, 0.0))
         arcs = pack_arcs(outcome[:, :m], shrink(limits))
         kernel = KERNELS[self._family]
         self._problem = Problem(
-            kernel, m, outcome, covariates, reach / self._units, arcs, rows, columns
+            kernel, m, outcome, covariates, offset, reach / self._units, arcs, rows, columns
         )
 
     def _scale_outcome(self, active: Mask) -> Floats:
@@ -111,6 +118,7 @@ class CompiledSolver:
             self._outcome_unit = y[active].mean()
             self._index_origin = np.log(self._outcome_unit)
         elif self._family == GAUSSIAN:
+            y = y - self._network.covariate(OFFSET)
             self._outcome_unit = self._index_unit = y[active].std() or 1.0
             self._index_origin = y[active].mean()
             y = y - self._index_origin
@@ -121,14 +129,15 @@ class CompiledSolver:
         units = np.outer(self._units, self._units) * (self._outcome_unit / self._index_unit)
 
         def member(m: int) -> Fit:
-            effects = np.zeros((2, 1, self._network.size))
-            levels = np.array(self._levels)[:, None] << LEVEL_BITS
-            effects[0, 0, self._senders] = solutions.sender_effects[m]
-            effects[1, 0, self._receivers] = solutions.receiver_effects[m, : len(self._receivers)]
-            effects *= self._index_unit
+            effects = [np.zeros((1, count)) for count in self._network.shape]
+            levels = [side[None] << LEVEL_BITS for side in self._levels]
+            effects[0][0, self._senders] = solutions.sender_effects[m] * self._index_unit
+            effects[1][0, self._receivers] = (
+                solutions.receiver_effects[m, : len(self._receivers)] * self._index_unit
+            )
             effects[0] += self._index_origin - parameters[m] @ self._centres
-            levels[0, 0, self._senders] += solutions.sender_levels[m]
-            levels[1, 0, self._receivers] += solutions.receiver_levels[m]
+            levels[0][0, self._senders] += solutions.sender_levels[m]
+            levels[1][0, self._receivers] += solutions.receiver_levels[m]
             network = self._network.without(*subsamples.dropped(m))
             status = Status(solutions.status[m])
             return Fit(network, self._family, status, parameters[m], *effects, *levels)

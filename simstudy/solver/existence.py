@@ -2,45 +2,25 @@
 
 import numpy as np
 
-from simstudy.arrays import Floats, Integers
+from simstudy.arrays import Floats
 from simstudy.families import Family, resolve_family
 from simstudy.network import Network
 from simstudy.solver.fit import Fit, Status
 from simstudy.solver.hessian import Hessian
-from simstudy.solver.kernels.entry_points import label_components
 from simstudy.solver.kernels.newton import ALIASED
-from simstudy.solver.kernels.workspace import new_components
+from simstudy.solver.levels import find_levels
 
 _REDUNDANT = 10 * ALIASED  # stricter than the solvers, so that they never meet a borderline case
 _MOST_PAIRS_FOR_PROGRAM = 100_000
 
 
-def pack_arcs(outcome: Floats, limits: Floats) -> Integers:
-    """(2, n, words): the bit sets that `kernels.reachability` describes."""
-    senders, receivers = outcome.shape
-    arcs = np.zeros((2, senders, (receivers // 64 + 1) * 64), dtype=bool)
-    present = ~np.isnan(outcome)
-    arcs[0, :, :receivers], arcs[1, :, :receivers] = (
-        present & (limits >= 0),
-        present & (limits <= 0),
-    )
-    return np.packbits(arcs, axis=2, bitorder="little").view("<i8")
-
-
-def find_levels(outcome: Floats, limits: Floats) -> tuple[Integers, Integers]:
-    """The senders' and the receivers' levels for one index. See `Fit`."""
-    components = new_components(pack_arcs(outcome, limits), outcome.shape[1])
-    label_components(components)
-    return components.sender_levels, components.receiver_levels
-
-
 def blank_fit(network: Network, family: Family) -> Fit:
     """A fit with its infinite effects found, and every finite parameter at zero."""
     levels = [find_levels(network.outcome, signs) for signs in family.limit_signs(network.links)]
-    senders, receivers = np.array(levels).transpose(1, 0, 2)
+    senders, receivers = (np.array(side) for side in zip(*levels, strict=True))
     parameters = np.zeros(len(family.parameter_names(network.terms)))
-    zeros = np.zeros(senders.shape)
-    return Fit(network, family, Status.NOT_CONVERGED, parameters, zeros, zeros, senders, receivers)
+    zeros = np.zeros(senders.shape), np.zeros(receivers.shape)
+    return Fit(network, family, Status.NOT_CONVERGED, parameters, *zeros, senders, receivers)
 
 
 def unit_curvature(fit: Fit) -> Floats:
@@ -89,7 +69,7 @@ def is_separated(fit: Fit) -> bool:
             continue
         x = fit.network.covariates[:, pairs].T
         x = (x - x.mean(axis=0)) / np.where(x.std(axis=0) > 0, x.std(axis=0), 1.0)
-        agents = sparse.eye_array(fit.network.size, format="csr")
+        agents = sparse.eye_array(max(pairs.shape), format="csr")
         design = sparse.hstack([sparse.csr_array(x), *(agents[side] for side in np.nonzero(pairs))])
         bounds = LinearConstraint(design, np.minimum(signs, 0), np.maximum(signs, 0))
         # Any separating direction can be stretched until it gains 1 on some pair.

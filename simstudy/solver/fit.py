@@ -4,15 +4,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from simstudy.arrays import Floats, Integers, Mask
 from simstudy.families import Family, stacked
-from simstudy.network import Changes, Network, Subsamples
+from simstudy.network import OFFSET, Changes, Network, Subsamples
 from simstudy.solver.kernels import newton
 from simstudy.solver.kernels.workspace import Problem, Solutions, Workspace
+from simstudy.solver.levels import find_levels
 
 # Stands for an infinite index in a pair whose other indices are finite.
 _FAR = 35.0
@@ -22,6 +24,17 @@ class Status(IntEnum):
     CONVERGED = newton.CONVERGED
     SEPARATED = newton.SEPARATED  # no unique finite maximum; the values are a stopping point
     NOT_CONVERGED = newton.NOT_CONVERGED
+
+    def __eq__(self, other: object) -> bool:
+        """A status also equals its name in lower case, and "ok" if it is CONVERGED."""
+        if isinstance(other, str):
+            return other == self.name.lower() or (other == "ok" and self is Status.CONVERGED)
+        return int.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other if isinstance(other, str) else int.__ne__(self, other)
+
+    __hash__ = int.__hash__
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +87,8 @@ class Fit:
         """(D, N, N): x′β + α + γ, with some covariates changed if asked."""
         index = self._index
         for k, values in (changes or {}).items():
-            index = index + self.coefficients[:, k, None, None] * (
-                values - self.network.covariates[k]
+            index = index + coefficient_of(self.coefficients, k)[:, None, None] * (
+                values - self.network.covariate(k)
             )
         return index
 
@@ -88,15 +101,23 @@ class Fit:
         """Sender and receiver effects, (D, N) each, infinite outside the largest component.
 
         The finite ones are normalised, as in the paper, so that both kinds have the same sum.
+        Groups with no pairs between them are each treated as a network of their own.
         """
         senders, receivers = self.sender_effects.copy(), self.receiver_effects.copy()
-        for d, finite in enumerate(self.finite):
-            main = self.sender_levels[d, finite.sum(axis=1).argmax()]
-            above, below = self.sender_levels[d] - main, main - self.receiver_levels[d]
-            gap = senders[d, above == 0].sum() - receivers[d, below == 0].sum()
+        groups = find_levels(self.network.outcome, np.zeros(self.network.shape))
+        for d, group in product(range(len(senders)), np.union1d(*groups)):
+            rows, columns = groups[0] == group, groups[1] == group
+            if not (rows.any() and columns.any()):  # an agent with no pair in this role
+                senders[d, rows], receivers[d, columns] = np.nan, np.nan
+                continue
+            levels = self.sender_levels[d, rows]
+            main = levels[self.finite[d, rows].sum(axis=1).argmax()]
+            above, below = levels - main, main - self.receiver_levels[d, columns]
+            alpha, gamma = senders[d, rows], receivers[d, columns]
+            gap = alpha[above == 0].sum() - gamma[below == 0].sum()
             shift = gap / (np.sum(above == 0) + np.sum(below == 0))
-            senders[d] = np.where(above == 0, senders[d] - shift, np.copysign(np.inf, above))
-            receivers[d] = np.where(below == 0, receivers[d] + shift, np.copysign(np.inf, below))
+            senders[d, rows] = np.where(above == 0, alpha - shift, np.copysign(np.inf, above))
+            receivers[d, columns] = np.where(below == 0, gamma + shift, np.copysign(np.inf, below))
         return senders, receivers
 
     @cached_property
@@ -120,6 +141,8 @@ class Fit:
     def _index(self) -> Floats:
         index = np.tensordot(self.coefficients, self.network.covariates, axes=1)
         index += self.sender_effects[:, :, None] + self.receiver_effects[:, None, :]
+        if self.network.offset is not None:
+            index[-1] += self.network.offset
         if self.finite.all():
             return index
         higher = self.sender_levels[:, :, None] > self.receiver_levels[:, None, :]
@@ -143,6 +166,15 @@ class Fit:
                 for d, finite in enumerate(self.finite):
                     np.moveaxis(matrices, axis, 0)[d] *= finite
         return matrices
+
+
+def coefficient_of(coefficients: Floats, position: int) -> Floats:
+    """(D, ...): what multiplies a position of `Changes` in each index."""
+    if position != OFFSET:
+        return coefficients[:, position]
+    unit = np.zeros((len(coefficients), *coefficients.shape[2:]))
+    unit[-1] = 1.0
+    return unit
 
 
 class KernelState(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from simstudy.arrays import Floats, Mask
 from simstudy.errors import InputError
 from simstudy.families import Family
-from simstudy.network import Network, Subsamples
+from simstudy.network import OFFSET, Network, Subsamples
 from simstudy.solver.existence import blank_fit, is_separated, unit_curvature
 from simstudy.solver.fit import Fit, Fits, Status
 from simstudy.solver.hessian import Hessian, Step
@@ -29,11 +29,11 @@ class GeneralSolver:
     """
 
     def __init__(self, network: Network, family: Family, tolerance: float = 1e-7) -> None:
-        if (family.arity * network.size) ** 2 > _MOST_CURVATURES:
+        if (family.arity * max(network.shape)) ** 2 > _MOST_CURVATURES:
             most = int(_MOST_CURVATURES**0.5 / family.arity)
             raise InputError(
-                f"This {family.name} model is limited to {most:,} agents, not {network.size:,}. "
-                "Use a part of the network, or a family with fewer parameters."
+                f"This {family.name} model is limited to {most:,} agents, not "
+                f"{max(network.shape):,}. Use a part of the network, or a simpler family."
             )
         self._tolerance = tolerance
         self.fit, self._hessian = self._maximize(_rough_start(blank_fit(network, family)))
@@ -132,6 +132,7 @@ def _rough_start(blank: Fit) -> Fit:
     # A pair with no rough value keeps a little weight, which holds its component together.
     unknown = np.isnan(rough)
     rough = np.where(unknown, np.nanmin(rough, axis=(1, 2), keepdims=True), rough)
+    rough[len(family.indices) - 1] -= blank.network.covariate(OFFSET)
     weights = unit_curvature(blank) * np.where(unknown, 1e-6, 1.0)
     hessian = Hessian(blank, weights)
     pulls = np.einsum("ppij,pij->pij", weights, rough)

@@ -19,7 +19,8 @@ def separating_covariates(fit: Fit) -> list[int]:
         return running
 
     def alone(k: int) -> Fit:
-        x, settings = network.covariates[k], (network.directed, network.self_links)
+        settings = network.directed, network.self_links, "omit", network.bipartite
+        x = network.covariates[k]
         return solve(Network(network.outcome, x, (), (), *settings), fit.family).fit
 
     return [k for k in running if alone(k).status == Status.SEPARATED] or running

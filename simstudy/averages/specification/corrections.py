@@ -13,6 +13,7 @@ from simstudy.errors import InputError
 from simstudy.estimators import Sample
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.variance import dyad_covariance
+from simstudy.network import uses_diagonals
 from simstudy.solver import Fits, Hessian, in_parts
 
 METHODS = ("mle", "jackknife", "weighted_jackknife")  # each needs all the work of those before it
@@ -50,6 +51,7 @@ def _in_subsamples(
     """
     network, count = sample.network, len(fits.subsamples)
     as_published = statistic.is_papers and sample.family.name in ("probit", "logit")
+    as_published &= uses_diagonals(network)
     fast = as_published and isinstance(statistic, Transitivity) and fits.kernel_state is not None
     sums = np.zeros((count, 2))
 
@@ -64,7 +66,7 @@ def _in_subsamples(
         if weighted:
             regressor = statistic.regressor(network, fit)
             h = through_estimates(fit, Hessian(fit, fit.curvature()), regressor)
-            sums[part, 1] = dyad_covariance(h[None]).item()
+            sums[part, 1] = dyad_covariance(h[None], network).item()
 
     size = max(1, _PAIRS_AT_ONCE // network.size**2) if fast else 1
     in_parts(evaluate, count, size, sample.n_jobs, sample.reporter("Testing in subsamples"))

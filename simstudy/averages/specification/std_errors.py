@@ -49,5 +49,5 @@ def formula_std_error(sample: Sample, statistic: Statistic, first_order: bool) -
     regressors = [g for g in gradients if g is not None] or [statistic.regressor(fit.network, fit)]
     own = residual * np.array(regressors)
     estimation = [through_estimates(fit, information(sample, fit), r) for r in regressors]
-    variance = np.diag(dyad_covariance(own - estimation)).mean()
+    variance = np.diag(dyad_covariance(own - estimation, fit.network)).mean()
     return float(np.sqrt(variance)) if variance > 1e-12 * np.sum(own**2) else 0.0

@@ -84,6 +84,7 @@ def specification_test(
 
 
 def _statistic(sample: Sample, test: str | Callable[[Floats], Any]) -> Statistic:
+    sample.network.require_complete("Your own test" if callable(test) else f"The {test} test")
     if callable(test):
         return sample.shared(("test", test), lambda: own_statistic(test, sample.network))
     check_choice("test", test, TESTS)

@@ -14,7 +14,7 @@ from simstudy.solver import Fits
 from simstudy.solver.kernels.direction import newton_direction
 from simstudy.solver.kernels.newton import CONVERGED, prefers_elimination
 from simstudy.solver.kernels.reachability import drop_between_levels
-from simstudy.solver.kernels.sums import add_row, clear_sums, fill_index, pair_terms
+from simstudy.solver.kernels.sums import add_offset, add_row, clear_sums, fill_index, pair_terms
 from simstudy.solver.kernels.workspace import Point, Problem, Solutions, Workspace, aligned_zeros
 from simstudy.solver.vectors.jit import entry_point, step
 from simstudy.solver.vectors.lanes import WIDTH, load, store
@@ -104,6 +104,7 @@ def _evaluate(
     for i in range(len(work.outcome)):
         score, curvature = work.sums.score[i], work.sums.curvature[i]
         fill_index(problem, point, i, score)
+        add_offset(problem, i, score)
         for j in range(0, len(score), WIDTH):
             pair = pair_terms(problem.family, load(work.outcome[i], j), load(score, j))
             store(score, j, pair.score)

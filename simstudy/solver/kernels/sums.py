@@ -19,6 +19,7 @@ def evaluate_with_objective(problem: Problem, work: Workspace) -> float:
     for i in range(len(work.outcome)):
         score, curvature = sums.score[i], sums.curvature[i]
         fill_index(problem, work.point, i, score)
+        add_offset(problem, i, score)
         for j in range(0, len(score), WIDTH):
             pair = pair_terms(problem.family, load(work.outcome[i], j), load(score, j))
             store(score, j, pair.score)
@@ -42,6 +43,12 @@ def fill_index(problem: Problem, point: Point, i: int, index: Floats) -> None:
         store(index, j, point.sender_effects[i] + load(point.receiver_effects, j))
     for k in range(len(point.coefficients)):
         add_multiple(index, point.coefficients[k], problem.covariates[k, i])
+
+
+@step
+def add_offset(problem: Problem, i: int, index: Floats) -> None:
+    if len(problem.offset):
+        add_multiple(index, 1.0, problem.offset[i])
 
 
 @step

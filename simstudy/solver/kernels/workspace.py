@@ -21,6 +21,7 @@ class Problem(NamedTuple):
     receivers: int  # m
     outcome: Floats  # (n, w), NaN where there is no pair
     covariates: Floats  # (K, n, w), centred and scaled
+    offset: Floats  # (n, w), or (0, w) if there is none
     reach: Floats  # (K,), each covariate's largest absolute value
     arcs: Integers  # (2, n, words): see `reachability`
     sender_row: Integers  # (N,), each agent's row here, or −1
