@@ -10,7 +10,7 @@ from benchmarks.timing import Rows, draw, typical_seconds
 from simstudy.families import PROBIT
 from simstudy.network import leave_out_sets
 from simstudy.solver import solve
-from simstudy.solver.kernels.workspace import aligned_zeros, padded
+from simstudy.solver.kernels.memory import aligned_zeros, padded
 from simstudy.solver.vectors import special
 from simstudy.solver.vectors.lanes import WIDTH, load, store
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.network import Changes
-from simstudy.solver import Fit, coefficient_of
+from simstudy.solver import Fit, Fits, coefficient_of
 
 _STEP = 1e-4  # of a central difference, relative to the spread of what is varied
 
@@ -29,25 +29,35 @@ class Average(Protocol):
     def value(self, fit: Fit) -> float:
         """The plug-in estimate, from the full sample's fit or a subsample's."""
 
+    def in_subsamples(self, fits: Fits, part: slice, at: "Arguments") -> Floats:
+        """`value` in a slice of the subsamples, whose stacked arguments are `at`."""
+
     def linearize(self, fit: Fit) -> Linearization: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Arguments:
-    """What pairs' values are computed from. Each part can be varied with the others held still."""
+    """What pairs' values are computed from. Each part can be varied with the others held still.
 
-    fit: Fit
-    indices: Floats  # (D, N, N)
-    coefficients: Floats  # (D, K)
+    It is one fit's, or a stack of subsamples', with one more axis after the first.
+    """
+
+    fit: Fit  # for a stack, the full sample's
+    indices: Floats  # (D, ..., N, N)
+    coefficients: Floats  # (D, ..., K)
     extras: Floats
 
     @classmethod
     def of(cls, fit: Fit) -> "Arguments":
         return cls(fit, fit.index(), fit.coefficients, fit.extras)
 
+    @classmethod
+    def stack(cls, fits: Fits, part: slice) -> "Arguments":
+        return cls(fits.full, fits.indices(part), fits.coefficients(part), fits.extras(part))
+
     def shift(self, direction: Changes) -> Floats:
         """(D, N, N), or broadcastable to it: the indices' response to a move in the covariates."""
-        shift = np.zeros((len(self.indices), 1, 1))
+        shift = np.zeros((*self.indices.shape[:-2], 1, 1))
         for k, move in direction.items():
             shift = shift + coefficient_of(self.coefficients, k)[..., None, None] * move
         return shift
@@ -59,16 +69,15 @@ class Arguments:
         return *(self.indices + self.shift(moves) if moves else self.indices), *self.extras
 
     def mean(self, changes: Changes | None = None) -> Floats:
-        mean = self.fit.family.require("mean", "An average")
-        return np.asarray(mean(*self.changed(changes)), dtype=float)
+        return self.fit.mean_at(*self.changed(changes))
 
     def index_steps(self) -> Floats:
         """(D,): a small change in each index, on that index's own scale."""
         steps = np.full(len(self.indices), _STEP)
         for d, index in enumerate(self.fit.index()):
-            finite = index[np.isfinite(index)]
+            finite = np.sort(index[np.isfinite(index)])
             if finite.size:
-                steps[d] *= np.ptp(np.quantile(finite, [0.25, 0.75])) or 1.0
+                steps[d] *= finite[3 * finite.size // 4] - finite[finite.size // 4] or 1.0
         return steps
 
 
@@ -86,7 +95,10 @@ def chain_rule(
             sides.append(np.where(counted, values(replace(at, **{part: varied})), 0.0))
         return weights * (sides[0] - sides[1]) / (2 * step)
 
-    steps, spreads = at.index_steps(), fit.network.covariates[:, fit.network.pairs].std(axis=1)
+    network, steps = fit.network, at.index_steps()
+    spreads = network.remembered(
+        "spreads", lambda: [x[network.pairs].std() for x in network.covariates]
+    )
     pulls = np.zeros((fit.family.arity, *weights.shape))
     for d, step in enumerate(steps.tolist()):
         pulls[d] = slope("indices", d, step)

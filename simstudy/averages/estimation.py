@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.average import Average
+from simstudy.averages.average import Arguments, Average
 from simstudy.averages.marginal import Mean, PairAverage, default_effects
 from simstudy.averages.triads import Clustering, Triangles
 from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_choice
@@ -18,6 +18,7 @@ from simstudy.estimators.variance import (
     dyad_covariance,
     information,
     information_scale,
+    scores,
     with_design_effect,
 )
 from simstudy.network import Network
@@ -117,10 +118,14 @@ def _corrected(
 def _each(sample: Sample, averages: Sequence[Average], fits: Fits) -> Floats:
     values = np.zeros((len(fits.subsamples), len(averages)))
 
+    @np.errstate(invalid="ignore", over="ignore")
     def evaluate(part: slice) -> None:
-        values[part] = _values(averages, fits.member(part.start))
+        at = Arguments.stack(fits, part)
+        for a, average in enumerate(averages):
+            values[part, a] = average.in_subsamples(fits, part, at)
 
-    in_parts(evaluate, len(values), 1, sample.n_jobs, sample.reporter("Averaging in subsamples"))
+    report = sample.reporter("Averaging in subsamples")
+    in_parts(evaluate, len(values), fits.stack_size, sample.n_jobs, report)
     return values
 
 
@@ -128,22 +133,26 @@ def _each(sample: Sample, averages: Sequence[Average], fits: Fits) -> Floats:
 def _covariance(
     sample: Sample, fit: Fit, averages: Sequence[Average], vcov: str, target: str, is_mle: bool
 ) -> Floats:
-    hessian, score, size = information(sample, fit), fit.score(), fit.network.size
-    count = len(averages)
-    influences, agents = np.zeros((count, *fit.network.shape)), np.zeros((count, size))
+    hessian, count = information(sample, fit), len(averages)
+    score, plain_score = scores(sample, fit, vcov), fit.score()
+    influences, plain = np.zeros((2, count, *fit.network.shape))
+    agents = np.zeros((count, fit.network.size))
     gradients, steps, uses_outcomes = [], [], False
     for a, average in enumerate(averages):
         linear = average.linearize(fit)
         step = hessian.solve(linear.pulls, linear.direct)
-        influences[a] = (hessian.moves(step) * score).sum(axis=0) + linear.outcomes
+        moves = hessian.moves(step)
+        influences[a] = (moves * score).sum(axis=0) + linear.outcomes
+        if not is_mle:
+            plain[a] = (moves * plain_score).sum(axis=0)
         agents[a] = linear.agents
         gradients.append(np.concatenate(hessian.gradient(linear.pulls, linear.direct), axis=None))
         steps.append(np.concatenate(step, axis=None))
         uses_outcomes |= bool(np.any(linear.outcomes))
-    if uses_outcomes or not count or (vcov == "dyadic" and is_mle):
+    if uses_outcomes or not count or (vcov != "information" and is_mle):
         covariance = dyad_covariance(influences, fit.network)
-    elif vcov == "dyadic":
-        covariance = with_design_effect(np.inner(gradients, steps), influences, fit.network)
+    elif vcov != "information":
+        covariance = with_design_effect(np.inner(gradients, steps), influences, plain, fit.network)
     else:
         covariance = np.inner(gradients, steps) * information_scale(fit)  # the delta method
     # Theorem 3 keeps only the agents' term, which dominates in the limit. It can be zero, as for

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import add, mul
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from simstudy.arrays import Floats, Mask
 from simstudy.averages.average import Arguments, Average, Linearization, by_agent, chain_rule
 from simstudy.network import Changes, Network
-from simstudy.solver import Fit
+from simstudy.solver import Fit, Fits
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,6 +34,13 @@ class PairAverage(ABC):
 
     def value(self, fit: Fit) -> float:
         return float(self.values(Arguments.of(fit))[self._counted(fit.network)].mean())
+
+    def in_subsamples(self, fits: Fits, part: slice, at: Arguments) -> Floats:
+        counted = fits.full.network.pairs
+        if self.pairs is not None:
+            counted = self.pairs & fits.observed(part)
+        totals = np.where(counted, self.values(at), 0.0).sum(axis=(1, 2))
+        return totals / counted.sum(axis=(-2, -1))
 
     def linearize(self, fit: Fit) -> Linearization:
         counted = self._counted(fit.network)
@@ -82,16 +91,16 @@ class MarginalEffect(PairAverage):
     def values(self, at: Arguments) -> Floats:
         family, shift = at.fit.family, at.shift(self.direction)
         if self.mean is None and family.slope is not None and len(shift) == 1:
-            slopes = [family.slope(*at.indices, *at.extras)]
+            slopes = [at.fit.slope_at(*at.indices, *at.extras)]
         else:
             mean = self.mean or family.require("mean", "A marginal effect")
-            steps = np.diag(at.index_steps())[:, :, None, None]
+            steps = np.diag(at.index_steps()).reshape(len(shift), -1, *[1] * (at.indices.ndim - 1))
             slopes = [
                 (mean(*(at.indices + step), *at.extras) - mean(*(at.indices - step), *at.extras))
                 / (2 * step.sum())
                 for step in steps
             ]
-        total = sum(slope * part for slope, part in zip(slopes, shift, strict=True))
+        total = reduce(add, map(mul, slopes, shift))
         return np.broadcast_to(total, at.indices.shape[1:])
 
 

@@ -11,7 +11,7 @@ from simstudy.arrays import Floats, Mask
 from simstudy.averages.average import Arguments, Linearization, chain_rule
 from simstudy.errors import InputError
 from simstudy.network import MAX_AGENTS
-from simstudy.solver import Fit
+from simstudy.solver import Fit, Fits
 
 # A motif on p agents is summed over N^p arrangements, in each of N subsamples.
 MOST_AGENTS = {2: MAX_AGENTS, 3: 300, 4: 80}
@@ -86,6 +86,9 @@ class Motif:
         sums = [(b.values[b.counted].sum(), b.counted.sum()) for b in self._blocks(fit)]
         total, count = np.sum(sums, axis=0)
         return float(total / count)
+
+    def in_subsamples(self, fits: Fits, part: slice, at: Arguments) -> Floats:
+        return np.array([self.value(fits.member(m)) for m in range(part.start, part.stop)])
 
     def linearize(self, fit: Fit) -> Linearization:
         size, means, y = fit.network.size, fit.mean(), fit.network.links

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from math import perm
 
 import numpy as np
 
@@ -9,32 +10,34 @@ from simstudy.arrays import Floats
 from simstudy.averages.average import Arguments, Linearization, by_agent, chain_rule
 from simstudy.errors import check_choice
 from simstudy.network import Changes
-from simstudy.solver import Fit
+from simstudy.solver import Fit, Fits
 
 KINDS = ("transitive", "cyclic")
 
 
 def off_diagonal(matrix: Floats) -> Floats:
-    return np.where(np.eye(matrix.shape[-1], dtype=bool), 0.0, matrix)
+    """A copy of a matrix, or of a stack of them, with zeros on the diagonal."""
+    result = np.array(matrix, dtype=float)
+    np.einsum("...ii->...i", result)[:] = 0.0
+    return result
 
 
-def triangle_share(kind: str, links: Floats) -> float:
+def triangle_share(kind: str, links: Floats) -> Floats:
     """The mean over triads of y_ij y_ik y_kj (transitive) or y_ij y_jk y_ki (cyclic)."""
     links = off_diagonal(links)
-    closing = links if kind == "transitive" else links.T
-    return float(np.vdot(links @ links, closing)) / _triads(links)
+    closing = links if kind == "transitive" else links.mT
+    return np.einsum("...ij,...ij->...", links @ links, closing) / _triads(links)
 
 
 def triangle_gradient(kind: str, links: Floats) -> Floats:
-    """(N, N): the derivative of `triangle_share` in each link."""
+    """(..., N, N): the derivative of `triangle_share` in each link."""
     y = off_diagonal(links)
-    gradient = y @ y + y @ y.T + y.T @ y if kind == "transitive" else 3 * (y @ y).T
+    gradient = y @ (y + y.mT) + y.mT @ y if kind == "transitive" else 3 * (y.mT @ y.mT)
     return off_diagonal(gradient) / _triads(y)
 
 
 def _triads(links: Floats) -> int:
-    size = len(links)
-    return size * (size - 1) * (size - 2)
+    return perm(links.shape[-1], 3)
 
 
 def _two_paths(links: Floats) -> tuple[float, Floats, Floats]:
@@ -65,7 +68,10 @@ class Triangles:
         return f"expected_{self.kind}_triangles"
 
     def value(self, fit: Fit) -> float:
-        return triangle_share(self.kind, _expected(self.changes, Arguments.of(fit)))
+        return float(triangle_share(self.kind, _expected(self.changes, Arguments.of(fit))))
+
+    def in_subsamples(self, fits: Fits, part: slice, at: Arguments) -> Floats:
+        return triangle_share(self.kind, _expected(self.changes, at))
 
     def linearize(self, fit: Fit) -> Linearization:
         links = _expected(self.changes, Arguments.of(fit))
@@ -83,7 +89,13 @@ class Clustering:
     name: str = "clustering"
 
     def value(self, fit: Fit) -> float:
-        links = _expected(self.changes, Arguments.of(fit))
+        return self._ratio(_expected(self.changes, Arguments.of(fit)))
+
+    def in_subsamples(self, fits: Fits, part: slice, at: Arguments) -> Floats:
+        return np.array([self._ratio(links) for links in _expected(self.changes, at)])
+
+    @staticmethod
+    def _ratio(links: Floats) -> float:
         return float(triangle_share("transitive", links) / _two_paths(links)[0])
 
     def linearize(self, fit: Fit) -> Linearization:

@@ -8,9 +8,8 @@ r = (x_ij − x_kj) − (x_il − x_kl).
 import math
 
 import numpy as np
-from numba import njit
 
-from simstudy.arrays import Floats
+from simstudy.arrays import Floats, Integers
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.requirements import check_estimator
@@ -18,8 +17,10 @@ from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import VCOVS, dyad_covariance
 from simstudy.network import OFFSET
 from simstudy.solver import STALLED_DEVIANCE, invert
+from simstudy.solver.vectors.jit import allocating_entry_point, step
 
 _MOST_STEPS = 100
+_CLASSES_SEARCHED = 8  # dummies make few classes, and a continuous covariate none worth seeking
 
 
 def conditional_logit(sample: Sample, *, vcov: str = "information") -> Estimate:
@@ -50,13 +51,13 @@ def _maximize(sample: Sample, links: Floats, x: Floats) -> tuple[Floats, Floats,
     """Newton's method from zero, with the stopping rule of the other solvers."""
     report = sample.reporter("Summing over quadruples")
     offset = np.zeros(links.shape) + sample.network.covariate(OFFSET)
-    coefficients, step, previous = np.zeros(x.shape[2]), np.zeros(x.shape[2]), -np.inf
+    coefficients, move, previous = np.zeros(x.shape[2]), np.zeros(x.shape[2]), -np.inf
     for iteration in range(_MOST_STEPS):
         objective, hessian, scores = _quadruple_sums(links, x, x @ coefficients + offset)
         slack = STALLED_DEVIANCE * (abs(objective) + 0.05)
         if not objective > previous - slack:
-            step /= 2
-            coefficients = coefficients - step
+            move /= 2
+            coefficients = coefficients - move
             continue
         if iteration == 0 and np.any(np.linalg.eigvalsh(hessian) <= 1e-10 * abs(objective)):
             raise EstimationError(
@@ -64,70 +65,93 @@ def _maximize(sample: Sample, links: Floats, x: Floats) -> tuple[Floats, Floats,
                 "use, so there is no estimate. Drop it, or use weighted_jackknife."
             )
         inverse = invert(hessian)
-        step = inverse @ scores.sum(axis=(0, 1)) / 4  # each quadruple is on four links
-        longest = np.abs(step).max(initial=0.0)
+        move = inverse @ scores.sum(axis=(0, 1)) / 4  # each quadruple is on four links
+        longest = np.abs(move).max(initial=0.0)
         separated = objective - previous < slack and longest > 1e-3
         done = separated or longest < 1e-8
         if report:
             report(iteration + 1, iteration + 1 if done else max(iteration + 2, 8))
         if done:
             return coefficients, inverse, scores, separated
-        coefficients, previous = coefficients + step, objective
+        coefficients, previous = coefficients + move, objective
     raise EstimationError("The conditional logit did not converge. Look for extreme outliers.")
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@allocating_entry_point
 def _quadruple_sums(links: Floats, x: Floats, index: Floats) -> tuple[float, Floats, Floats]:
-    """The log likelihood, minus its Hessian, and each link's summed scores (N, N, K)."""
+    """The log likelihood, minus its Hessian, and each link's summed scores (N, N, K).
+
+    For two senders, a receiver is on side 0 if only the first links to it, and on side 1 if only
+    the second does. Receivers of a side with the same gaps x_ij − x_kj form a class, and are
+    counted together.
+    """
     senders, size, count = x.shape
     objective, hessian, scores = 0.0, np.zeros((count, count)), np.zeros(x.shape)
-    receivers, gaps = np.empty((2, size), np.int64), np.empty((2, count, size))
-    indices, misses, weights = np.empty((2, size)), np.empty(size), np.empty(size)
-    found, pulls = np.zeros(2, np.int64), np.empty((count, size))
+    gaps, pulls = np.empty((2, size, count + 1)), np.empty((2, size, count))
+    members, classes = np.empty((2, size)), np.zeros(2, np.int64)
+    class_of = np.empty(size, np.int64)
     for i in range(senders):
         for k in range(i):
-            found[:] = 0
+            classes[:] = 0
             for j in range(size):
+                class_of[j] = -1
                 if links[i, j] + links[k, j] == 1.0:  # false where a pair is absent
-                    side = int(links[k, j])  # 0 if only i links to j, 1 if only k does
-                    at = found[side]
-                    found[side] += 1
-                    receivers[side, at], indices[side, at] = j, index[i, j] - index[k, j]
+                    side = int(links[k, j])
+                    new = classes[side]
+                    gaps[side, new, count] = index[i, j] - index[k, j]
                     for q in range(count):
-                        gaps[side, q, at] = x[i, j, q] - x[k, j, q]
-            others = found[1]
-            pulls[:, :others] = 0.0
-            for a in range(found[0]):
-                objective += _logit_terms(indices[0, a], indices[1, :others], misses, weights)
-                for q in range(count):
-                    own = 0.0
-                    for b in range(others):
-                        score = misses[b] * (gaps[0, q, a] - gaps[1, q, b])
-                        own += score
-                        pulls[q, b] += score
-                    scores[i, receivers[0, a], q] += own
-                    scores[k, receivers[0, a], q] += own
-                    for r in range(q + 1):
-                        bend = 0.0
-                        for b in range(others):
-                            along = (gaps[0, q, a] - gaps[1, q, b]) * weights[b]
-                            bend += along * (gaps[0, r, a] - gaps[1, r, b])
-                        hessian[q, r] = hessian[r, q] = hessian[q, r] + bend
-            for b in range(others):
-                for q in range(count):
-                    scores[i, receivers[1, b], q] += pulls[q, b]
-                    scores[k, receivers[1, b], q] += pulls[q, b]
+                        gaps[side, new, q] = x[i, j, q] - x[k, j, q]
+                    class_of[j] = _find_class(gaps[side], new)
+                    if class_of[j] == new:
+                        classes[side] += 1
+                        members[side, new] = 0.0
+                        for q in range(count):
+                            pulls[side, new, q] = 0.0
+                    members[side, class_of[j]] += 1.0
+            objective += _add_quadruples(gaps, members, classes, pulls, hessian)
+            for j in range(size):
+                if class_of[j] >= 0:
+                    for q in range(count):
+                        scores[i, j, q] += pulls[int(links[k, j]), class_of[j], q]
+                        scores[k, j, q] += pulls[int(links[k, j]), class_of[j], q]
     return objective, hessian, scores
 
 
-@njit(cache=True, inline="always", error_model="numpy")
-def _logit_terms(own: float, others: Floats, misses: Floats, weights: Floats) -> float:
-    """Fill 1 − Λ and Λ(1 − Λ) at each `own − other`, and return the sum of log Λ."""
-    product, shortfall = 1.0, 0.0  # one logarithm serves them all; each factor is at most 2
-    for b, other in enumerate(others):
-        odds = math.exp(-abs(own - other))
-        rarer = odds / (1.0 + odds)
-        misses[b], weights[b] = rarer if own > other else 1.0 - rarer, rarer * (1.0 - rarer)
-        product *= 1.0 + odds
-        shortfall += max(other - own, 0.0)
-    return -math.log(product) - shortfall
+@step
+def _find_class(gaps: Floats, new: int) -> int:
+    """The first of a few classes whose gaps equal those in row `new`, else `new` itself."""
+    for known in range(min(new, _CLASSES_SEARCHED)):
+        same = True
+        for q in range(gaps.shape[1]):
+            same &= gaps[known, q] == gaps[new, q]
+        if same:
+            return known
+    return new
+
+
+@step
+def _add_quadruples(
+    gaps: Floats, members: Floats, classes: Integers, pulls: Floats, hessian: Floats
+) -> float:
+    """Add two senders' quadruples to each receiver's `pulls` and to `hessian`; return Σ log Λ."""
+    count, objective = len(hessian), 0.0
+    for a in range(classes[0]):
+        product = 1.0  # one logarithm serves all single receivers; each factor is at most 2
+        for b in range(classes[1]):
+            margin, times = gaps[0, a, count] - gaps[1, b, count], members[0, a] * members[1, b]
+            odds = math.exp(-abs(margin))
+            rarer = odds / (1.0 + odds)
+            miss, weight = rarer if margin > 0.0 else 1.0 - rarer, times * rarer * (1.0 - rarer)
+            objective += times * min(margin, 0.0)
+            if times == 1.0:
+                product *= 1.0 + odds
+            else:
+                objective -= times * math.log1p(odds)
+            for q in range(count):
+                along = gaps[0, a, q] - gaps[1, b, q]
+                pulls[0, a, q] += members[1, b] * miss * along
+                pulls[1, b, q] += members[0, a] * miss * along
+                for r in range(count):
+                    hessian[q, r] += weight * along * (gaps[0, a, r] - gaps[1, b, r])
+        objective -= math.log(product)
+    return objective

@@ -5,11 +5,12 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate, status_of
+from simstudy.estimators.leverage import leave_dyad_out_scores
 from simstudy.estimators.sample import Sample
 from simstudy.network import Network
 from simstudy.solver import Fit, Hessian, Status, invert
 
-VCOVS = ("dyadic", "information")
+VCOVS = ("dyadic", "dyadic_hc3", "information")
 
 
 def information(sample: Sample, fit: Fit) -> Hessian:
@@ -37,17 +38,29 @@ def dyad_covariance(influences: Floats, network: Network) -> Floats:
     return twice @ twice.T / 2 - own @ own.T
 
 
-def with_design_effect(inverse_information: Floats, influences: Floats, network: Network) -> Floats:
+def with_design_effect(
+    inverse_information: Floats, influences: Floats, plain: Floats, network: Network
+) -> Floats:
     """A model's own covariance, widened by the factor that clustering by dyad widens a sandwich.
 
     This stands for the sandwich at a bias-reduced fit, whose shrunken effects make the sandwich
-    itself up to a third too small in a sparse network.
+    itself up to a third too small in a sparse network. `plain` are the influences with no
+    correction for leverage.
     """
-    alone = np.square(influences).sum(axis=(1, 2))
+    alone = np.square(plain).sum(axis=(1, 2))
     factors = np.sqrt(
         np.diag(dyad_covariance(influences, network)) / np.where(alone > 0, alone, 1.0)
     )
     return inverse_information * np.outer(factors, factors)
+
+
+def scores(sample: Sample, fit: Fit, vcov: str) -> Floats:
+    """(P, N, N): the scores that go into this kind of sandwich."""
+    if vcov != "dyadic_hc3":
+        return fit.score()
+    hessian = information(sample, fit)
+    inverse = identified_inverse(hessian, fit)
+    return sample.shared((vcov, fit), lambda: leave_dyad_out_scores(fit, hessian, inverse))
 
 
 def error_variance(fit: Fit) -> float:
@@ -90,7 +103,7 @@ def coefficient_estimate(
 def identified_inverse(hessian: Hessian, fit: Fit) -> Floats:
     """W⁻¹, with zeros for any coefficient that a separated sample does not identify."""
     if fit.status == Status.CONVERGED:
-        return invert(hessian.concentrated)
+        return hessian.inverse
     free = hessian.pivots(1e-13) > 0
     return invert(hessian.concentrated * np.outer(free, free)) * np.outer(free, free)
 
@@ -101,15 +114,16 @@ def _covariance(sample: Sample, fit: Fit, vcov: str, is_mle: bool) -> Floats:
     if vcov == "information":
         covariance = inverse * information_scale(fit)
     else:
-        score, partialled = fit.score(), np.zeros((len(inverse), *fit.active.shape))
+        kinds = [vcov] if is_mle else [vcov, "dyadic"]
+        each = np.array([scores(sample, fit, kind) for kind in kinds])
+        partialled = np.zeros((len(kinds), len(inverse), *fit.active.shape))
         for q in range(len(inverse)):
-            partialled[q] = (hessian.residual(q) * score).sum(axis=0)
+            partialled[:, q] = (hessian.residual(q) * each).sum(axis=1)
         if is_mle:
-            covariance = inverse @ dyad_covariance(partialled, fit.network) @ inverse
+            covariance = inverse @ dyad_covariance(partialled[0], fit.network) @ inverse
         else:
-            covariance = with_design_effect(
-                inverse, np.tensordot(inverse, partialled, 1), fit.network
-            )
+            influences, plain = (np.tensordot(inverse, kind, 1) for kind in partialled)
+            covariance = with_design_effect(inverse, influences, plain, fit.network)
     unidentified = np.flatnonzero((np.diag(inverse) <= 0) | (np.diag(covariance) < 0))
     covariance[unidentified, unidentified] = np.inf
     return covariance

@@ -98,8 +98,15 @@ class Family:
 
 def stacked(values: Any, leading: tuple[int, ...], shape: tuple[int, ...]) -> Floats:
     """A family's nested list of arrays and scalars as one array of shape `leading + shape`."""
+    result = np.empty(leading + shape)
+    _fill(result, values, leading)
+    return result
+
+
+def _fill(target: Floats, values: Any, leading: tuple[int, ...]) -> None:
     if not leading:
-        return np.broadcast_to(np.asarray(values, dtype=float), shape)
+        target[...] = values
+        return
     if leading[0] == 1 and not isinstance(values, list | tuple):
         values = [values]
     if not isinstance(values, list | tuple | np.ndarray) or len(values) != leading[0]:
@@ -107,7 +114,8 @@ def stacked(values: Any, leading: tuple[int, ...], shape: tuple[int, ...]) -> Fl
             f"A family's function must return a list of {leading[0]} entries, one for each of "
             "its indices and extra parameters."
         )
-    return np.stack([stacked(value, leading[1:], shape) for value in values])
+    for position, value in enumerate(values):
+        _fill(target[position, ...], value, leading[1:])
 
 
 def refuse_outcomes(name: str, outcome: Floats, unsuitable: Any, needs: str, remedy: str) -> None:

@@ -2,7 +2,8 @@
 
 from simstudy.solver.choice import Solver, solve, warm_up
 from simstudy.solver.existence import blank_fit, redundant_covariates
-from simstudy.solver.fit import Fit, Fits, Status, coefficient_of
+from simstudy.solver.fit import Fit, Status, coefficient_of
+from simstudy.solver.fits import Fits
 from simstudy.solver.general import moved
 from simstudy.solver.hessian import Hessian, invert
 from simstudy.solver.kernels.newton import STALLED_DEVIANCE

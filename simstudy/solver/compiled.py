@@ -1,5 +1,7 @@
 """The compiled solver, seen from Python: it shrinks and scales a network for the kernels."""
 
+from dataclasses import replace
+from functools import partial
 from threading import local
 
 import numpy as np
@@ -8,19 +10,22 @@ from simstudy.arrays import Floats, Mask
 from simstudy.families import GAUSSIAN, LOGIT, POISSON, PROBIT, Family
 from simstudy.network import OFFSET, Network, Subsamples
 from simstudy.solver.existence import is_separated
-from simstudy.solver.fit import Fit, Fits, KernelState, Status
-from simstudy.solver.kernels.entry_points import fit_subsamples
-from simstudy.solver.kernels.reachability import LEVEL_BITS
-from simstudy.solver.kernels.workspace import (
+from simstudy.solver.fit import Fit, Status
+from simstudy.solver.fits import Effects, Fits, KernelState
+from simstudy.solver.kernels.loop import fit_subsamples
+from simstudy.solver.kernels.memory import (
     Problem,
     Solutions,
     Workspace,
     aligned_zeros,
+    new_arcs,
     new_solutions,
     new_workspace,
     padded,
 )
-from simstudy.solver.levels import find_levels, pack_arcs
+from simstudy.solver.kernels.preparation import fill_problem
+from simstudy.solver.kernels.reachability import LEVEL_BITS
+from simstudy.solver.levels import find_levels
 from simstudy.solver.parts import Progress, in_parts
 from simstudy.solver.vectors import special
 
@@ -29,6 +34,15 @@ KERNELS = {
     LOGIT: special.LOGIT,
     POISSON: special.POISSON,
     GAUSSIAN: special.GAUSSIAN,
+}
+
+BINARY = (special.PROBIT, special.LOGIT)
+# An outcome at an end of its range is fitted best by an infinite index.
+_OUTCOME_RANGES = {
+    special.PROBIT: (0.0, 1.0),
+    special.LOGIT: (0.0, 1.0),
+    special.POISSON: (0.0, np.inf),
+    special.GAUSSIAN: (-np.inf, np.inf),
 }
 
 _PAIRS_PER_PART = 20_000_000  # under a second of work
@@ -40,14 +54,21 @@ class CompiledSolver:
     """Fits one network at once, and then any subsamples of it."""
 
     def __init__(self, network: Network, family: Family) -> None:
-        self._network, self._family = network, family
+        self._network, self._family, self._kernel = network, family, KERNELS[family]
         self._prepare()
         self._full, self._threads = new_workspace(self._problem), local()
         solutions = new_solutions(self._problem, 1)
         whole = _WHOLE.senders, _WHOLE.receivers, _WHOLE.starts
         unknown = int(Status.NOT_CONVERGED)
         fit_subsamples(self._problem, self._full, unknown, *whole, self._full, solutions)
-        self.fit = self._collect(_WHOLE, solutions).member(0)
+
+        parameters = self._parameters(solutions)
+        effects = (part[:, 0] for part in self._effects(solutions, parameters, slice(0, 1)))
+        status, binary = Status(solutions.status[0]), self._kernel in BINARY
+        fit = Fit(
+            network, family, status, parameters[0], *effects, self._kernel if binary else None
+        )
+        self.fit = replace(fit, status=Status.SEPARATED) if _proves_separated(fit) else fit
 
     def refit(
         self, subsamples: Subsamples, n_jobs: int = 1, progress: Progress | None = None
@@ -75,81 +96,80 @@ class CompiledSolver:
 
     def _prepare(self) -> None:
         """Keep only the agents with finite effects, and bring the data to a scale of about 1."""
-        network = self._network
-        limits = self._family.limit_signs(network.outcome)[0]
-        self._levels = find_levels(network.outcome, limits)
-        active = (self._levels[0][:, None] == self._levels[1]) & network.observed
-        self._senders, self._receivers = (np.flatnonzero(active.any(axis)) for axis in (1, 0))
+        network, (floor, ceiling) = self._network, _OUTCOME_RANGES[self._kernel]
+        arcs = network.outcome > floor, network.outcome < ceiling
+        self._levels = find_levels(*arcs)
+        active = (self._levels[0][:, None] == self._levels[1]) & (arcs[0] | arcs[1])
+        kept = active.any(axis=1), active.any(axis=0)
+        self._senders, self._receivers = kept[0].nonzero()[0], kept[1].nonzero()[0]
         n, m, count = len(self._senders), len(self._receivers), len(network.terms)
 
-        def shrink(matrix: Floats) -> Floats:
-            return matrix.take(self._senders, axis=0).take(self._receivers, axis=1)
-
-        outcome, covariates = aligned_zeros((n, padded(m)), (count, n, padded(m)))
-        outcome[:] = np.nan
-        outcome[:, :m] = shrink(np.where(active, self._scale_outcome(active), np.nan))
-        self._centres, self._units, reach = np.zeros(count), np.ones(count), np.zeros(count)
-        for k, x in enumerate(network.covariates if n else ()):
-            self._centres[k] = x[active].mean()
-            centred = np.where(active, x - self._centres[k], 0.0)
-            largest = np.abs(centred).max()
-            if largest > 1e-13 * abs(self._centres[k]):  # else it is a constant, up to rounding
-                self._units[k] = largest * np.sqrt(np.mean((centred[active] / largest) ** 2))
-                covariates[k, :, :m], reach[k] = shrink(centred) / self._units[k], largest
-        rows, columns = (np.full(count, -1) for count in network.shape)
-        rows[self._senders], columns[self._receivers] = np.arange(n), np.arange(m)
-        offset = np.zeros((0, padded(m)))
-        if network.offset is not None and self._family != GAUSSIAN and n:
-            centre = network.offset[active].mean()
-            self._index_origin -= centre
-            (offset,) = aligned_zeros(outcome.shape)
-            offset[:, :m] = shrink(np.where(active, network.offset - centre, 0.0))
-        arcs = pack_arcs(outcome[:, :m], shrink(limits))
-        kernel = KERNELS[self._family]
-        self._problem = Problem(
-            kernel, m, outcome, covariates, offset, reach / self._units, arcs, rows, columns
+        has_offset = network.offset is not None and self._kernel != special.GAUSSIAN and n > 0
+        shapes = (n, padded(m)), (count, n, padded(m)), (n * has_offset, padded(m)), (count,)
+        places = (np.where(side, side.cumsum() - 1, -1) for side in kept)
+        self._problem = Problem(self._kernel, m, *aligned_zeros(*shapes), new_arcs(n, m), *places)
+        outcome, scales = (
+            np.where(active, self._scale_outcome(active), np.nan),
+            np.empty((2, count)),
         )
+        agents = self._senders, self._receivers
+        fill_problem(outcome, network.covariates, *arcs, *agents, self._problem, scales)
+        self._centres, self._units = scales
+        if has_offset:
+            offset = np.asarray(network.offset)
+            centre = offset[active].mean()
+            self._index_origin -= centre
+            self._problem.offset[:, :m] = np.where(active, offset - centre, 0.0)[np.ix_(*agents)]
 
     def _scale_outcome(self, active: Mask) -> Floats:
         """Sets index = `_index_unit` × the kernels' index + `_index_origin`."""
         y = self._network.outcome
         self._outcome_unit, self._index_unit, self._index_origin = 1.0, 1.0, 0.0
-        if self._family == POISSON and active.any():
+        if self._kernel in BINARY or not active.any():
+            return y
+        if self._kernel == special.POISSON:
             self._outcome_unit = y[active].mean()
             self._index_origin = np.log(self._outcome_unit)
-        elif self._family == GAUSSIAN:
-            y = y - self._network.covariate(OFFSET)
-            self._outcome_unit = self._index_unit = y[active].std() or 1.0
-            self._index_origin = y[active].mean()
-            y = y - self._index_origin
-        return y / self._outcome_unit
+            return y / self._outcome_unit
+        y = y - self._network.covariate(OFFSET)
+        self._outcome_unit = self._index_unit = y[active].std() or 1.0
+        self._index_origin = y[active].mean()
+        return (y - self._index_origin) / self._outcome_unit
+
+    def _parameters(self, solutions: Solutions) -> Floats:
+        return solutions.coefficients * (self._index_unit / self._units)
+
+    def _effects(self, solutions: Solutions, parameters: Floats, part: slice) -> Effects:
+        """The kernels' effects, for all the agents and in the data's own units."""
+        count, m = len(parameters[part]), len(self._receivers)
+        senders, receivers = (np.zeros((count, side)) for side in self._network.shape)
+        senders[:, self._senders] = solutions.sender_effects[part] * self._index_unit
+        senders += (self._index_origin - parameters[part] @ self._centres)[:, None]
+        receivers[:, self._receivers] = solutions.receiver_effects[part, :m] * self._index_unit
+        above, below = ((side[None] << LEVEL_BITS).repeat(count, axis=0) for side in self._levels)
+        above[:, self._senders] += solutions.sender_levels[part]
+        below[:, self._receivers] += solutions.receiver_levels[part]
+        return Effects(senders[None], receivers[None], above[None], below[None])
 
     def _collect(self, subsamples: Subsamples, solutions: Solutions) -> Fits:
-        parameters = solutions.coefficients * (self._index_unit / self._units)
-        units = np.outer(self._units, self._units) * (self._outcome_unit / self._index_unit)
-
-        def member(m: int) -> Fit:
-            effects = [np.zeros((1, count)) for count in self._network.shape]
-            levels = [side[None] << LEVEL_BITS for side in self._levels]
-            effects[0][0, self._senders] = solutions.sender_effects[m] * self._index_unit
-            effects[1][0, self._receivers] = (
-                solutions.receiver_effects[m, : len(self._receivers)] * self._index_unit
-            )
-            effects[0] += self._index_origin - parameters[m] @ self._centres
-            levels[0][0, self._senders] += solutions.sender_levels[m]
-            levels[1][0, self._receivers] += solutions.receiver_levels[m]
-            network = self._network.without(*subsamples.dropped(m))
-            status = Status(solutions.status[m])
-            return Fit(network, self._family, status, parameters[m], *effects, *levels)
-
-        for m in np.flatnonzero(solutions.status == Status.NOT_CONVERGED):
-            if np.isfinite(parameters[m]).all() and is_separated(member(int(m))):
-                solutions.status[m] = Status.SEPARATED
-        return Fits(
+        parameters = self._parameters(solutions)
+        units = self._units[:, None] * self._units * (self._outcome_unit / self._index_unit)
+        fits = Fits(
+            self.fit,
             subsamples,
             solutions.status,
             parameters,
             solutions.concentrated_hessian * units,
-            member,
+            partial(self._effects, solutions, parameters),
             KernelState(self._problem, self._full, solutions, self._workspace),
         )
+        for m in (solutions.status == Status.NOT_CONVERGED.value).nonzero()[0]:
+            if _proves_separated(fits.member(m)):
+                solutions.status[m] = Status.SEPARATED
+        return fits
+
+
+def _proves_separated(fit: Fit) -> bool:
+    """Settle by the linear program a fit that the kernels left open."""
+    left_open = fit.status is Status.NOT_CONVERGED and np.isfinite(fit.parameters).all()
+    return bool(left_open) and is_separated(fit)

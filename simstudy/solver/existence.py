@@ -8,7 +8,7 @@ from simstudy.network import Network
 from simstudy.solver.fit import Fit, Status
 from simstudy.solver.hessian import Hessian
 from simstudy.solver.kernels.newton import ALIASED
-from simstudy.solver.levels import find_levels
+from simstudy.solver.levels import find_arcs, find_levels
 
 _REDUNDANT = 10 * ALIASED  # stricter than the solvers, so that they never meet a borderline case
 _MOST_PAIRS_FOR_PROGRAM = 100_000
@@ -16,7 +16,10 @@ _MOST_PAIRS_FOR_PROGRAM = 100_000
 
 def blank_fit(network: Network, family: Family) -> Fit:
     """A fit with its infinite effects found, and every finite parameter at zero."""
-    levels = [find_levels(network.outcome, signs) for signs in family.limit_signs(network.links)]
+    levels = [
+        find_levels(*find_arcs(network.observed, signs))
+        for signs in family.limit_signs(network.links)
+    ]
     senders, receivers = (np.array(side) for side in zip(*levels, strict=True))
     parameters = np.zeros(len(family.parameter_names(network.terms)))
     zeros = np.zeros(senders.shape), np.zeros(receivers.shape)

@@ -1,20 +1,26 @@
 """What a solver returns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from math import prod
+from typing import Any
 
 import numpy as np
 
 from simstudy.arrays import Floats, Integers, Mask
 from simstudy.families import Family, stacked
-from simstudy.network import OFFSET, Changes, Network, Subsamples
+from simstudy.network import OFFSET, Changes, Network
 from simstudy.solver.kernels import newton
-from simstudy.solver.kernels.workspace import Problem, Solutions, Workspace
-from simstudy.solver.levels import find_levels
+from simstudy.solver.kernels.pointwise import (
+    add_effects,
+    fill_derivatives,
+    fill_probabilities,
+    fill_slopes,
+)
+from simstudy.solver.levels import connected_groups
 
 # Stands for an infinite index in a pair whose other indices are finite.
 _FAR = 35.0
@@ -53,6 +59,7 @@ class Fit:
     receiver_effects: Floats
     sender_levels: Integers  # (D, N)
     receiver_levels: Integers
+    kernel: int | None = None  # a binary family's compiled formulas, to use in place of its own
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -94,8 +101,19 @@ class Fit:
 
     def mean(self, changes: Changes | None = None) -> Floats:
         """(N, N): each pair's expected outcome."""
-        mean = self.family.require("mean", "A prediction")
-        return np.asarray(mean(*self.index(changes), *self.extras), dtype=float)
+        return self.mean_at(*self.index(changes), *self.extras)
+
+    def mean_at(self, *arguments: Floats) -> Floats:
+        """The family's mean at any values of its arguments."""
+        if self.kernel is None:
+            return np.asarray(self.family.require("mean", "A prediction")(*arguments), dtype=float)
+        return self._by_kernel(fill_probabilities, arguments[0])
+
+    def slope_at(self, *arguments: Floats) -> Floats:
+        """The mean's derivative in the index, for a family that has a formula for it."""
+        if self.kernel is None:
+            return np.asarray(self.family.require("slope", "A marginal effect")(*arguments))
+        return self._by_kernel(fill_slopes, arguments[0])
 
     def effects(self) -> tuple[Floats, Floats]:
         """Sender and receiver effects, (D, N) each, infinite outside the largest component.
@@ -104,7 +122,7 @@ class Fit:
         Groups with no pairs between them are each treated as a network of their own.
         """
         senders, receivers = self.sender_effects.copy(), self.receiver_effects.copy()
-        groups = find_levels(self.network.outcome, np.zeros(self.network.shape))
+        groups = connected_groups(self.network.observed)
         for d, group in product(range(len(senders)), np.union1d(*groups)):
             rows, columns = groups[0] == group, groups[1] == group
             if not (rows.any() and columns.any()):  # an agent with no pair in this role
@@ -127,11 +145,15 @@ class Fit:
 
     def score(self) -> Floats:
         """(P, N, N): each pair's gradient in the family's P arguments."""
+        if self.kernel is not None:
+            return self._derivatives[:1]
         values = self.family.gradient(self._outcomes, *self._arguments)
         return self._scattered(values, (self.family.arity,))
 
     def curvature(self, expected: bool = False) -> Floats:
         """(P, P, N, N): minus each pair's Hessian, or its expectation if the family has that."""
+        if self.kernel is not None:
+            return self._derivatives[None, None, 2 if expected else 1]
         leading = (self.family.arity,) * 2
         if expected and self.family.information is not None:
             return self._scattered(self.family.information(*self._arguments), leading)
@@ -139,14 +161,19 @@ class Fit:
 
     @cached_property
     def _index(self) -> Floats:
-        index = np.tensordot(self.coefficients, self.network.covariates, axes=1)
-        index += self.sender_effects[:, :, None] + self.receiver_effects[:, None, :]
-        if self.network.offset is not None:
-            index[-1] += self.network.offset
-        if self.finite.all():
-            return index
-        higher = self.sender_levels[:, :, None] > self.receiver_levels[:, None, :]
-        return np.where(self.finite, index, np.where(higher, np.inf, -np.inf))
+        effects = self.sender_effects, self.receiver_effects
+        levels = self.sender_levels, self.receiver_levels
+        return indices(self.network, self.coefficients, *effects, *levels)
+
+    @cached_property
+    def _derivatives(self) -> Floats:
+        """(3, N, N): the scores, the curvatures and their expectations, from the kernel."""
+        assert self.kernel is not None
+        outcome = np.where(self.active, self.network.outcome, np.nan)
+        values = np.empty((3, *outcome.shape))
+        fill_derivatives(self.kernel, outcome.ravel(), self._index.ravel(), values.reshape(3, -1))
+        values.flags.writeable = False
+        return values
 
     @cached_property
     def _outcomes(self) -> Floats:
@@ -154,13 +181,22 @@ class Fit:
 
     @cached_property
     def _arguments(self) -> tuple[Floats, ...]:
-        indices = (index[self.active] for index in self._index)
-        return *(np.where(np.isinf(i), np.sign(i) * _FAR, i) for i in indices), *self.extras
+        active = [index[self.active] for index in self._index]
+        if len(active) > 1:
+            active = [np.where(np.isinf(index), np.sign(index) * _FAR, index) for index in active]
+        return *active, *self.extras
 
-    def _scattered(self, values: object, leading: tuple[int, ...]) -> Floats:
+    def _by_kernel(self, fill: Callable[..., None], index: Floats) -> Floats:
+        values = np.empty(index.shape)
+        fill(self.kernel, index.ravel(), values.ravel())
+        return values
+
+    def _scattered(self, values: Any, leading: tuple[int, ...]) -> Floats:
         """Values at the active pairs as matrices, zero wherever an index cannot move."""
         matrices = np.zeros(leading + self.active.shape)
-        matrices[..., self.active] = stacked(values, leading, self._outcomes.shape)
+        values = stacked(values, leading, self._outcomes.shape)
+        for position in np.ndindex(leading):  # much quicker than one assignment to them all
+            matrices[position][self.active] = values[position]
         if len(self.finite) > 1:
             for axis in range(len(leading)):
                 for d, finite in enumerate(self.finite):
@@ -171,31 +207,19 @@ class Fit:
 def coefficient_of(coefficients: Floats, position: int) -> Floats:
     """(D, ...): what multiplies a position of `Changes` in each index."""
     if position != OFFSET:
-        return coefficients[:, position]
-    unit = np.zeros((len(coefficients), *coefficients.shape[2:]))
+        return coefficients[..., position]
+    unit = np.zeros(coefficients.shape[:-1])
     unit[-1] = 1.0
     return unit
 
 
-class KernelState(NamedTuple):
-    """The compiled solver's own arrays, for a statistic that has a kernel of its own."""
-
-    problem: Problem
-    full: Workspace  # the full sample's fit
-    solutions: Solutions
-    workspace: Callable[[], Workspace]  # gives the calling thread's scratch space
-
-
-@dataclass(frozen=True, eq=False)
-class Fits:
-    """The fits of M subsamples. Iterating gives each as a `Fit`."""
-
-    subsamples: Subsamples
-    status: Integers  # (M,)
-    parameters: Floats  # (M, Q)
-    concentrated_hessian: Floats  # (M, Q, Q)
-    member: Callable[[int], Fit]
-    kernel_state: KernelState | None = None  # None from the general solver
-
-    def __iter__(self) -> Iterator[Fit]:
-        return map(self.member, range(len(self.status)))
+def indices(network: Network, coefficients: Floats, *effects_and_levels: Any) -> Floats:
+    """(D, ..., N, N): x′β + α + γ, from coefficients (D, ..., K) and effects (D, ..., N)."""
+    stack = coefficients.shape[:-1]
+    count, x = prod(stack), network.covariates.reshape(-1, network.pairs.size)
+    index = np.dot(coefficients.reshape(count, -1), x).reshape(count, *network.shape)
+    add_effects(index, *[np.ascontiguousarray(a).reshape(count, -1) for a in effects_and_levels])
+    index = index.reshape(*stack, *network.shape)
+    if network.offset is not None:
+        index[-1] += network.offset
+    return index

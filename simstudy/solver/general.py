@@ -11,12 +11,14 @@ from simstudy.errors import InputError
 from simstudy.families import Family
 from simstudy.network import OFFSET, Network, Subsamples
 from simstudy.solver.existence import blank_fit, is_separated, unit_curvature
-from simstudy.solver.fit import Fit, Fits, Status
+from simstudy.solver.fit import Fit, Status
+from simstudy.solver.fits import Effects, Fits
 from simstudy.solver.hessian import Hessian, Step
 from simstudy.solver.kernels.newton import ALIASED, STALLED_DEVIANCE
 from simstudy.solver.parts import Progress, in_parts
 
-_MOST_STEPS = 200
+_MOST_STEPS, _WARM_STEPS = 200, 4
+_EFFECTS = attrgetter("sender_effects", "receiver_effects", "sender_levels", "receiver_levels")
 _DAMPING = (0.0, 1e-3, 1e-2, 0.1, 0.5, 2.0, 10.0, 1e3)
 _MOST_CURVATURES = 10_000**2  # P² N² numbers, 800 MB
 
@@ -52,12 +54,22 @@ class GeneralSolver:
                 hessians[m] = hessian.concentrated
             fits[m] = replace(fit, network=full.network)  # keep O(N) numbers of each, not O(N²)
 
-        def member(m: int) -> Fit:
-            return replace(fits[m], network=full.network.without(*subsamples.dropped(m)))
+        def effects(part: slice) -> Effects:
+            each = (
+                np.stack(arrays, axis=1) for arrays in zip(*map(_EFFECTS, fits[part]), strict=True)
+            )
+            return Effects(*each)
 
         in_parts(solve, count, 1, n_jobs, progress)
-        status = np.array([fit.status for fit in fits])
-        return Fits(subsamples, status, np.array([f.parameters for f in fits]), hessians, member)
+        status, parameters = (
+            np.array([f.status for f in fits]),
+            np.array([f.parameters for f in fits]),
+        )
+        return Fits(full, subsamples, status, parameters, hessians, effects)
+
+    @cached_property
+    def _scales(self) -> tuple[Floats, Floats]:
+        return _scales(self.fit, self._score, self.fit.curvature())
 
     @cached_property
     def _score(self) -> Floats:
@@ -71,11 +83,36 @@ class GeneralSolver:
             if self._hessian is not None and np.array_equal(blank.finite, full.finite):
                 # The first step can use the full sample's scores and factorisation.
                 stepped = moved(near, self._hessian.solve(self._score * blank.active))
+                if (refined := self._refine(stepped)) is not None:
+                    return refined
                 near = max(near, stepped, key=attrgetter("objective"))
             fit, hessian = self._maximize(near)
             if fit.status == Status.CONVERGED:
                 return fit, hessian
         return self._maximize(_rough_start(blank))
+
+    def _refine(self, fit: Fit) -> tuple[Fit, Hessian] | None:
+        """Converge from a close start without the objective, or give up if the steps are long.
+
+        Each factorisation serves two steps, which cubes the error.
+        """
+        longest = 1.0
+        for _ in range(_WARM_STEPS):
+            curvature = fit.curvature()
+            try:
+                hessian = Hessian(fit, curvature)
+                np.linalg.cholesky(hessian.concentrated)  # else this is not near a maximum
+            except np.linalg.LinAlgError:
+                return None
+            step = hessian.solve(fit.score())
+            length = max(_lengths(step, hessian.moves(step), *self._scales))
+            if not length < longest / 2:
+                return None
+            fit, longest = moved(fit, step), length
+            if length**2 < 1e-3 * self._tolerance:  # the error left is about the step's square
+                return replace(fit, status=Status.CONVERGED), hessian
+            fit = moved(fit, hessian.solve(fit.score()))
+        return None
 
     @np.errstate(all="ignore")  # trial steps may leave the parameter space, and are then halved
     def _maximize(self, fit: Fit) -> tuple[Fit, Hessian | None]:
@@ -84,7 +121,6 @@ class GeneralSolver:
         if not fit.active.any():
             status = Status.SEPARATED if len(fit.parameters) else Status.CONVERGED
             return replace(fit, status=status), hessian
-        spreads = fit.network.covariates[:, fit.active].std(axis=1)
         free: Mask | None = None
         objective, gain, separated = fit.objective, np.inf, None
         for _ in range(_MOST_STEPS):
@@ -94,7 +130,7 @@ class GeneralSolver:
                 break
             hessian, free, damping = found
             step = hessian.solve(score, free=free)
-            common, overall = _lengths(fit, step, hessian.moves(step), score, curvature, spreads)
+            common, overall = _lengths(step, hessian.moves(step), *_scales(fit, score, curvature))
             slack = STALLED_DEVIANCE * (abs(objective) + 0.05)
             if gain < slack and (common > 1e-3 or not free.all()):
                 if separated is None:
@@ -114,12 +150,15 @@ class GeneralSolver:
 
 
 def moved(fit: Fit, step: Step, length: float = 1.0) -> Fit:
-    return replace(
+    other = replace(
         fit,
         parameters=fit.parameters + length * step.parameters,
         sender_effects=fit.sender_effects + length * step.senders,
         receiver_effects=fit.receiver_effects + length * step.receivers,
     )
+    known = vars(fit).keys() & {"finite", "active", "_outcomes"}  # cached, and no step changes them
+    vars(other).update({name: vars(fit)[name] for name in known})
+    return other
 
 
 def _rough_start(blank: Fit) -> Fit:
@@ -159,16 +198,19 @@ def _ascending_hessian(
     return None
 
 
-def _lengths(
-    fit: Fit, step: Step, moves: Floats, score: Floats, curvature: Floats, spreads: Floats
-) -> tuple[float, float]:
-    """How far a step moves the common parameters, and the arguments overall, free of units."""
+def _scales(fit: Fit, score: Floats, curvature: Floats) -> tuple[Floats, Floats]:
+    """What makes a change in each common parameter, and in each pair's squared, free of units."""
     weights = np.abs(np.einsum("ppij->pij", curvature))
-    totals = weights.sum(axis=(1, 2))
+    totals, count = weights.sum(axis=(1, 2)), len(fit.finite)
     noise = np.sqrt(fit.active.sum() * (score**2).sum(axis=(1, 2))) / totals
     # A perfect fit has no noise, and is then measured against the size of its effects.
-    noise[: len(fit.finite)] += 1e-3 * np.abs(fit.sender_effects).mean(axis=1) + 1e-300
-    count = len(fit.finite)
-    scales = np.concatenate([np.outer(1 / noise[:count], spreads).ravel(), 1 / noise[count:]])
-    overall = np.sqrt((weights * moves**2).sum(axis=(1, 2)) / totals) / noise
-    return np.abs(step.parameters * scales).max(initial=0.0), overall.max()
+    noise[:count] += 1e-3 * np.abs(fit.sender_effects).mean(axis=1) + 1e-150
+    spreads = np.array([x[fit.active].std() for x in fit.network.covariates])
+    common = np.concatenate([np.outer(1 / noise[:count], spreads).ravel(), 1 / noise[count:]])
+    return common, weights / (totals * noise**2)[:, None, None]
+
+
+def _lengths(step: Step, moves: Floats, common: Floats, by_pair: Floats) -> tuple[float, float]:
+    """How far a step moves the common parameters, and the arguments overall."""
+    overall = np.sqrt((by_pair * moves**2).sum(axis=(1, 2)))
+    return np.abs(step.parameters * common).max(initial=0.0), overall.max()

@@ -70,7 +70,7 @@ ONES = np.ones((6, 6))
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"outcome": np.ones((6, 7))}, "same agents"),
+        ({"outcome": np.ones((6, 7))}, "bipartite=True"),
         ({"outcome": np.ones((3, 3))}, "from 6"),
         ({"outcome": np.broadcast_to(1.0, (10**6, 10**6))}, "5,000 agents"),
         ({"outcome": np.where(np.eye(6, k=1), np.nan, 1)}, r"5 pairs, first \(1, 2\)"),

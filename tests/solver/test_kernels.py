@@ -22,10 +22,10 @@ FAR = np.concatenate(
 
 @njit
 def all_terms(family, outcome, index):
-    results = np.empty((6, len(index)))
+    results = np.empty((8, len(index)))
     for j in range(0, len(index), WIDTH):
         terms = special.terms(family, load(outcome, j), load(index, j))
-        for row in range(6):
+        for row in range(8):
             store(results[row], j, terms[row])
     return results
 
@@ -55,7 +55,8 @@ def test_exp_log_and_the_mills_ratio():
 def test_terms_match_scipy_far_into_both_tails(name, y):
     family, outcome = FAMILIES[name], np.full_like(FAR, y)
     terms = all_terms(KERNELS[family], outcome, FAR)
-    objective, score, curvature, curvature_slope, residual, slope = terms
+    summand, factor, score, curvature, curvature_slope, information, residual, slope = terms
+    objective = summand + np.log(factor)
     tiny = 1e-300  # the kernel's exponential stops falling at exp(−700)
     floor = 1e-13 if name == "poisson" else tiny  # y − exp(η) cancels near η = 0
     np.testing.assert_allclose(objective, family.objective(outcome, FAR), rtol=1e-12, atol=1e-13)
@@ -63,6 +64,8 @@ def test_terms_match_scipy_far_into_both_tails(name, y):
     # λ + t cancels in the probit's tail, costing a factor t² in both implementations.
     exact = -family.hessian(outcome, FAR)
     assert np.all(np.abs(curvature - exact) <= 1e-12 * (1 + FAR**2) * exact + tiny)
+    expected = family.information(FAR) if family.information else exact
+    np.testing.assert_allclose(information, expected, rtol=1e-12, atol=1e-290)
     near = np.abs(FAR) < 30
     below, above = (family.hessian(outcome, FAR + h) * np.ones_like(FAR) for h in (-1e-5, 1e-5))
     numerical = (below - above)[near] / 2e-5
@@ -75,7 +78,7 @@ INSPECT = """
 import sys
 import numpy as np
 from simstudy.estimators import ESTIMATORS, Sample
-from simstudy.solver.kernels.entry_points import fit_subsamples
+from simstudy.solver.kernels.loop import fit_subsamples
 from tests.networks import simulate
 
 for name in ("probit", "logit", "poisson", "gaussian"):

@@ -13,5 +13,6 @@ __all__ = ["TESTS", "specification_test", "warm_up"]
 
 def warm_up() -> None:
     """Compile the solver's kernels and the tests', or load them, before any worker starts."""
-    network = Network(np.indices((8, 8)).sum(axis=0) % 2)
-    transitivity_sums(network, Sample(network, "probit").leave_out_fits()[0], slice(0, 1))
+    sample = Sample(Network(np.indices((8, 8)).sum(axis=0) % 2), "probit")
+    transitivity_sums(sample.network, sample.leave_out_fits()[0], slice(0, 1))
+    sample.fit.score(), sample.fit.slope_at(sample.fit.mean())

@@ -1,12 +1,13 @@
 """A test statistic's value, plain and jackknifed."""
 
-from dataclasses import replace
+from itertools import cycle
 from math import perm
 
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.specification.statistics import Statistic, Transitivity
+from simstudy.averages.average import Arguments
+from simstudy.averages.specification.statistics import Statistic, Transitivity, fitted, residuals
 from simstudy.averages.specification.std_errors import through_estimates
 from simstudy.averages.specification.transitivity import transitivity_sums
 from simstudy.errors import InputError
@@ -17,7 +18,7 @@ from simstudy.network import uses_diagonals
 from simstudy.solver import Fits, Hessian, in_parts
 
 METHODS = ("mle", "jackknife", "weighted_jackknife")  # each needs all the work of those before it
-_PAIRS_AT_ONCE = 50_000_000
+_PAIRS_AT_ONCE = 2_000_000
 
 
 @np.errstate(invalid="ignore", over="ignore")  # the caller refuses a value that is not finite
@@ -25,7 +26,8 @@ def values_by_method(
     sample: Sample, statistic: Statistic, depth: int, leave_out: int, relabelings: int
 ) -> Floats:
     """T by each of `METHODS` up to number `depth`, and beyond it where that comes free."""
-    full = np.array([statistic.value(sample.fit)])
+    links = sample.network.links
+    full = statistic.value(links, links - residuals(sample.fit))[None]
     if depth == 0:
         return full
     each = []
@@ -53,25 +55,40 @@ def _in_subsamples(
     as_published = statistic.is_papers and sample.family.name in ("probit", "logit")
     as_published &= uses_diagonals(network)
     fast = as_published and isinstance(statistic, Transitivity) and fits.kernel_state is not None
-    sums = np.zeros((count, 2))
+    sums, squares = np.zeros((2, count))
 
-    def evaluate(part: slice) -> None:
-        if fast:
-            sums[part] = transitivity_sums(network, fits, part) / [perm(network.size, 3), 1]
-            return
-        fit = fits.member(part.start)
-        sums[part, 0] = statistic.value(fit)
+    def by_kernel(part: slice) -> None:
+        totals, squares[part] = transitivity_sums(network, fits, part)
+        sums[part] = totals / perm(network.size, 3)
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def in_stacks(part: slice) -> None:
+        at, observed, links = Arguments.stack(fits, part), fits.observed(part), network.links
+        kept, mean = links * observed, at.mean()
+        sums[part] = statistic.value(kept, fitted(at.indices, mean, links, observed))
         if not as_published:
-            sums[part, 0] -= statistic.value(replace(sample.fit, network=fit.network))
+            sums[part] -= statistic.value(kept, (links - residuals(sample.fit)) * observed)
         if weighted:
-            regressor = statistic.regressor(network, fit)
-            h = through_estimates(fit, Hessian(fit, fit.curvature()), regressor)
-            sums[part, 1] = dyad_covariance(h[None], network).item()
+            squares[part] = _influence_squares(fits, part, statistic.regressor(links, mean))
 
-    size = max(1, _PAIRS_AT_ONCE // network.size**2) if fast else 1
-    in_parts(evaluate, count, size, sample.n_jobs, sample.reporter("Testing in subsamples"))
-    values = sums[:, 0] / _share_kept(sample, fits, statistic.links)
-    return values if as_published else full + values, sums[:, 1] if fast or weighted else None
+    size = max(1, _PAIRS_AT_ONCE // network.size**2) if fast else fits.stack_size
+    report = sample.reporter("Testing in subsamples")
+    in_parts(by_kernel if fast else in_stacks, count, size, sample.n_jobs, report)
+    values = sums / _share_kept(sample, fits, statistic.links)
+    return values if as_published else full + values, squares if fast or weighted else None
+
+
+def _influence_squares(fits: Fits, part: slice, regressors: Floats) -> Floats:
+    """Each subsample's Σh², up to a common factor, from one regressor or one for each."""
+    regressors = regressors.reshape(-1, *regressors.shape[-2:])
+    if (state := fits.kernel_state) is not None:
+        return state.influence(fits.subsamples[part], part, state.shrunk(regressors))[1]
+    squares = []
+    for m, regressor in zip(range(part.start, part.stop), cycle(regressors)):
+        fit = fits.member(m)
+        h = through_estimates(fit, Hessian(fit, fit.curvature()), regressor)
+        squares.append(dyad_covariance(h[None], fit.network).item())
+    return np.array(squares)
 
 
 def _share_kept(sample: Sample, fits: Fits, links: float) -> Floats:

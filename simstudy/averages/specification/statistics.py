@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from simstudy.arrays import Floats
+from simstudy.arrays import Floats, Mask
 from simstudy.averages.triads import off_diagonal, triangle_gradient, triangle_share
 from simstudy.errors import InputError
 from simstudy.network import Network, leave_out_sets
@@ -32,18 +32,27 @@ class Statistic(Protocol):
 
     def __hash__(self) -> int: ...
 
-    def value(self, fit: Fit) -> float:
-        """The sum of the terms that the fit's sample holds, over the number of all terms."""
+    def value(self, links: Floats, mean: Floats) -> Floats:
+        """The sum of the terms that a sample holds, over the number of all terms.
 
-    def regressor(self, network: Network, fit: Fit) -> Floats:
-        """(N, N): minus the derivative of `network`'s statistic in each mean, at `fit`."""
+        Both arguments are zero at the pairs that it lacks, and may be stacks of matrices.
+        """
+
+    def regressor(self, links: Floats, mean: Floats) -> Floats:
+        """(..., N, N): minus its derivative in each mean."""
 
     def gradient(self, mean: Floats, residual: Floats) -> Floats | None:
         """(N, N): its derivative in each outcome, at mean + residual; None to use `regressor`."""
 
 
+def fitted(index: Floats, mean: Floats, links: Floats, observed: Mask) -> Floats:
+    """The means as `Statistic.value` takes them. A perfectly predicted pair has no residual."""
+    return np.where(observed, np.where(np.isfinite(index).any(axis=0), mean, links), 0.0)
+
+
 def residuals(fit: Fit) -> Floats:
-    return np.where(fit.active, fit.network.links - np.where(fit.active, fit.mean(), 0.0), 0.0)
+    links = fit.network.links
+    return links - fitted(fit.index(), fit.mean(), links, fit.network.observed)
 
 
 @dataclass(frozen=True)
@@ -51,17 +60,16 @@ class Covariance:
     """The mean over pairs of (y_ij − E y_ij) S_ij, where S depends on the other pairs' outcomes."""
 
     name: str
-    function: Callable[[Floats], Floats]  # S, from the outcomes
+    function: Callable[[Floats], Floats]  # S, from the outcomes or a stack of them
     links: float
     is_papers: bool = True
     whole_dyads: bool = False
 
-    def value(self, fit: Fit) -> float:
-        return float(np.vdot(residuals(fit), self.regressor(fit.network, fit)))
+    def value(self, links: Floats, mean: Floats) -> Floats:
+        return np.einsum("...ij,...ij->...", links - mean, self.regressor(links, mean))
 
-    def regressor(self, network: Network, fit: Fit) -> Floats:
-        pairs = network.size * (network.size - 1)
-        return off_diagonal(self.function(off_diagonal(network.links))) / pairs
+    def regressor(self, links: Floats, mean: Floats) -> Floats:
+        return off_diagonal(self.function(off_diagonal(links))) / perm(links.shape[-1], 2)
 
     def gradient(self, mean: Floats, residual: Floats) -> Floats | None:
         return None
@@ -89,12 +97,11 @@ class ExcessTriangles:
     def name(self) -> str:
         return f"{self.kind}_triangles"
 
-    def value(self, fit: Fit) -> float:
-        expected = np.where(fit.network.observed, fit.mean(), 0.0)
-        return triangle_share(self.kind, fit.network.links) - triangle_share(self.kind, expected)
+    def value(self, links: Floats, mean: Floats) -> Floats:
+        return triangle_share(self.kind, links) - triangle_share(self.kind, mean)
 
-    def regressor(self, network: Network, fit: Fit) -> Floats:
-        return triangle_gradient(self.kind, fit.mean())
+    def regressor(self, links: Floats, mean: Floats) -> Floats:
+        return triangle_gradient(self.kind, mean)
 
     def gradient(self, mean: Floats, residual: Floats) -> Floats:
         return triangle_gradient(self.kind, mean + residual)
@@ -103,8 +110,8 @@ class ExcessTriangles:
 TESTS: dict[str, Statistic] = {
     statistic.name: statistic
     for statistic in (
-        Covariance("reciprocity", lambda y: y.T, links=2),
-        Transitivity("transitivity", lambda y: y @ y / (len(y) - 2), links=3),
+        Covariance("reciprocity", lambda y: y.mT, links=2),
+        Transitivity("transitivity", lambda y: y @ y / (y.shape[-1] - 2), links=3),
         ExcessTriangles("transitive"),
         ExcessTriangles("cyclic"),
     )
@@ -115,6 +122,8 @@ def own_statistic(function: Callable[[Floats], Any], network: Network) -> Covari
     """The test of a user's S. Its r is read from how much of S the leave-out sets take away."""
 
     def checked(y: Floats) -> Floats:
+        if y.ndim > 2:
+            return np.array([checked(one) for one in y])
         result = np.array(function(y.copy()), dtype=float)
         if result.shape != y.shape or not np.isfinite(off_diagonal(result)).all():
             raise InputError(

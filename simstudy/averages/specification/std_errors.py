@@ -46,7 +46,9 @@ def formula_std_error(sample: Sample, statistic: Statistic, first_order: bool) -
     fit, residual = sample.fit, residuals(sample.fit)
     nodes = () if first_order else 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
     gradients = (statistic.gradient(fit.mean(), np.sqrt(s) * residual) for s in nodes)
-    regressors = [g for g in gradients if g is not None] or [statistic.regressor(fit.network, fit)]
+    regressors = [g for g in gradients if g is not None] or [
+        statistic.regressor(fit.network.links, fit.mean())
+    ]
     own = residual * np.array(regressors)
     estimation = [through_estimates(fit, information(sample, fit), r) for r in regressors]
     variance = np.diag(dyad_covariance(own - estimation, fit.network)).mean()

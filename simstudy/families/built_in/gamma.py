@@ -1,7 +1,7 @@
 """Gamma with mean μ = exp(η) and variance μ²/shape."""
 
 import numpy as np
-from scipy.special import digamma, gammaln, polygamma
+from scipy.special import digamma, gammaln, zeta
 
 from simstudy.arrays import Floats
 from simstudy.families.family import Family, refuse_outcomes
@@ -19,7 +19,7 @@ def _gradient(y: Floats, index: Floats, shape: float) -> list[Floats]:
 
 def _hessian(y: Floats, index: Floats, shape: float) -> list[list[Floats]]:
     ratio = y * np.exp(-index)
-    return [[-shape * ratio, ratio - 1], [ratio - 1, 1 / shape - polygamma(1, shape)]]
+    return [[-shape * ratio, ratio - 1], [ratio - 1, 1 / shape - zeta(2, shape)]]
 
 
 def _check(y: Floats) -> None:
@@ -36,6 +36,6 @@ GAMMA = Family(
     draw=lambda rng, index, shape: np.exp(index) * rng.gamma(shape, 1 / shape, index.shape),
     extras=("shape",),
     start=lambda y: [np.log(y), 1.0],
-    information=lambda index, shape: [[shape, 0.0], [0.0, polygamma(1, shape) - 1 / shape]],
+    information=lambda index, shape: [[shape, 0.0], [0.0, zeta(2, shape) - 1 / shape]],
     for_outcome=_check,
 )

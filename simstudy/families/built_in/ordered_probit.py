@@ -4,6 +4,7 @@ The effects absorb a constant, so the first cut point is 0 and `cut_2` onwards a
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,17 +25,18 @@ class _Categories:
     def objective(self, y: Floats, index: Floats, *cuts: float) -> Floats:
         return np.log(_between(*self._bounds(y, index, cuts)))
 
-    def gradient(self, y: Floats, index: Floats, *cuts: float) -> Floats:
-        bounds = self._bounds(y, index, cuts)
-        return (self._bound_gradients(y) * _slopes(bounds)[:, None]).sum(axis=0)
+    def gradient(self, y: Floats, index: Floats, *cuts: float) -> list[Floats]:
+        lower, upper = _slopes(self._bounds(y, index, cuts))
+        return [-lower - upper, *(lower * below + upper * above for below, above in self._cuts(y))]
 
-    def hessian(self, y: Floats, index: Floats, *cuts: float) -> Floats:
-        bounds, moves = self._bounds(y, index, cuts), self._bound_gradients(y)
+    def hessian(self, y: Floats, index: Floats, *cuts: float) -> list[list[Floats]]:
+        bounds = self._bounds(y, index, cuts)
         slopes = _slopes(bounds)
-        gradient = (moves * slopes[:, None]).sum(axis=0)
-        bends = -np.where(np.isfinite(bounds), bounds, 0) * slopes
-        own = np.einsum("b...,bp...,bq...->pq...", bends, moves, moves)
-        return own - gradient[:, None] * gradient[None]
+        lower, upper = -(np.where(np.isfinite(bounds), bounds, 0) + slopes) * slopes
+        cross = -slopes[0] * slopes[1]
+        moves = [(-1.0, -1.0), *self._cuts(y)]  # of the two bounds, with each argument
+        pulls = [(lower * a + cross * b, cross * a + upper * b) for a, b in moves]
+        return [[low * a + high * b for a, b in moves] for low, high in pulls]
 
     def mean(self, index: Floats, *cuts: float) -> Any:
         steps = zip(np.diff(self.values), (0.0, *cuts), strict=True)
@@ -61,12 +63,11 @@ class _Categories:
         edges, category = np.array([-np.inf, 0.0, *cuts, np.inf]), self._category(y)
         return np.array([edges[category] - index, edges[category + 1] - index])
 
-    def _bound_gradients(self, y: Floats) -> Floats:
-        """(2, P, ...): how each bound moves with each argument."""
-        category, free = self._category(y), range(2, len(self.values))
-        return np.array(
-            [[np.full(y.shape, -1.0), *(category + side == cut for cut in free)] for side in (0, 1)]
-        )
+    def _cuts(self, y: Floats) -> list[tuple[Any, Any]]:
+        """For each estimated cut point, the pairs whose lower bound it is, and whose upper."""
+        return [
+            (1.0 * (y == above), 1.0 * (y == below)) for below, above in pairwise(self.values[1:])
+        ]
 
 
 def _between(lower: Floats, upper: Floats) -> Floats:

@@ -7,25 +7,33 @@ from scipy.special import log_ndtr, ndtr
 
 from simstudy.arrays import Floats
 from simstudy.families.family import Family
-from simstudy.families.normal import density, inverse_mills, log_cdf_curvature
+from simstudy.families.normal import density, inverse_mills
 from simstudy.families.outcomes import check_non_negative, zero_limits
 
 
 def _objective(y: Floats, index: Floats, scale: float) -> Floats:
-    z = (y - index) / scale
-    return np.where(y > 0, -0.5 * z**2 - np.log(scale * np.sqrt(2 * np.pi)), log_ndtr(z))
+    z, censored = (y - index) / scale, y <= 0
+    objective = -0.5 * z**2 - np.log(scale * np.sqrt(2 * np.pi))
+    objective[censored] = log_ndtr(z[censored])
+    return objective
+
+
+def _in_z(y: Floats, index: Floats, scale: float) -> tuple[Floats, Floats]:
+    """The standardised outcome z, and the objective's slope in it."""
+    z, censored = (y - index) / scale, y <= 0
+    slope = -z
+    slope[censored] = inverse_mills(z[censored])
+    return z, slope
 
 
 def _gradient(y: Floats, index: Floats, scale: float) -> list[Floats]:
-    z = (y - index) / scale
-    slope = np.where(y > 0, -z, inverse_mills(z))  # of the objective in z
+    z, slope = _in_z(y, index, scale)
     return [-slope / scale, -(slope * z + (y > 0)) / scale]
 
 
 def _hessian(y: Floats, index: Floats, scale: float) -> Floats:
-    z = (y - index) / scale
-    slope = np.where(y > 0, -z, inverse_mills(z))
-    bend = np.where(y > 0, -1.0, log_cdf_curvature(z))
+    z, slope = _in_z(y, index, scale)
+    bend = np.where(y > 0, -1.0, -slope * (slope + z))
     cross = bend * z + slope
     return np.array([[bend, cross], [cross, (cross + slope) * z + (y > 0)]]) / scale**2
 

@@ -2,7 +2,10 @@
 
 Read from the top down:
 
-    entry_points   the loop over subsamples
+    preparation    a network's matrices, shrunk and scaled
+    loop           the loop over subsamples
+    influence      each subsample's residuals, and its variance for any statistic
+    pointwise      indices, means and derivatives of a finished fit
     guess          a subsample's start, from the full sample's fit
     newton         one fit: when to step, halve and stop
     finish         the corrections that save a fit's last step
@@ -10,5 +13,5 @@ Read from the top down:
     effect_system  the linear system in the sender and receiver effects
     sums           the pass over the network that gathers scores and curvatures
     reachability   infinite effects and separation
-    workspace      the arrays, allocated once
+    memory         the arrays, allocated once
 """

@@ -14,7 +14,7 @@ from simstudy.solver.kernels.effect_system import (
     substitute,
     update_senders,
 )
-from simstudy.solver.kernels.workspace import Point, Problem, Projection, Sums, Workspace
+from simstudy.solver.kernels.memory import Point, Problem, Projection, Sums, Workspace
 from simstudy.solver.vectors.jit import routine, step
 from simstudy.solver.vectors.rows import add_multiple, clear, copy_row, dot, weighted_dot
 

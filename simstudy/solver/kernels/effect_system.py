@@ -11,7 +11,7 @@ quicker and surer.
 """
 
 from simstudy.arrays import Floats
-from simstudy.solver.kernels.workspace import Projection, Sums
+from simstudy.solver.kernels.memory import Projection, Sums
 from simstudy.solver.vectors.jit import step
 from simstudy.solver.vectors.lanes import WIDTH, load, spread, store, total
 from simstudy.solver.vectors.rows import add_multiple, clear, dot, weighted_dot

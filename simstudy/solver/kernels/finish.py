@@ -1,8 +1,8 @@
 """The end of a fit: second-order corrections in place of one more Newton step."""
 
 from simstudy.solver.kernels.direction import offset_effects, solve_concentrated
+from simstudy.solver.kernels.memory import Problem, Workspace
 from simstudy.solver.kernels.sums import fill_index
-from simstudy.solver.kernels.workspace import Problem, Workspace
 from simstudy.solver.vectors.jit import step
 from simstudy.solver.vectors.lanes import WIDTH, load, store
 from simstudy.solver.vectors.rows import clear, weighted_dot

@@ -2,9 +2,9 @@
 
 from simstudy.arrays import Integers
 from simstudy.solver.kernels.direction import newton_direction, offset_effects, solve_concentrated
+from simstudy.solver.kernels.memory import Problem, Workspace
 from simstudy.solver.kernels.newton import ALIASED, longest_move, prefers_elimination, take
 from simstudy.solver.kernels.sums import add_row, clear_sums, fill_index
-from simstudy.solver.kernels.workspace import Problem, Workspace
 from simstudy.solver.vectors.jit import stage, step
 from simstudy.solver.vectors.lanes import WIDTH, load, store, where
 from simstudy.solver.vectors.rows import clear, copy_row

@@ -5,9 +5,9 @@ import math
 from simstudy.arrays import Floats
 from simstudy.solver.kernels.direction import LAST_STEP, newton_direction
 from simstudy.solver.kernels.finish import correct_last_step
+from simstudy.solver.kernels.memory import Point, Problem, Workspace
 from simstudy.solver.kernels.reachability import move_separates
 from simstudy.solver.kernels.sums import evaluate, evaluate_with_objective
-from simstudy.solver.kernels.workspace import Point, Problem, Workspace
 from simstudy.solver.vectors.jit import stage, step
 from simstudy.solver.vectors.rows import add_multiple, clear
 from simstudy.solver.vectors.special import POISSON

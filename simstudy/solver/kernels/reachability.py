@@ -9,7 +9,7 @@ predicted perfectly. Bit j of `arcs[0, i]` is the arc i → j, and of `arcs[1, i
 import numpy as np
 
 from simstudy.arrays import Floats, Integers
-from simstudy.solver.kernels.workspace import Components, Problem, Workspace
+from simstudy.solver.kernels.memory import Components, Problem, Workspace
 from simstudy.solver.vectors.jit import routine, step
 from simstudy.solver.vectors.lanes import WIDTH, load, smallest, spread, store, where
 from simstudy.solver.vectors.rows import add_multiple, clear

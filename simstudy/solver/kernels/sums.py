@@ -1,20 +1,21 @@
 """The pass over the network: every pair's score and curvature, and their sums."""
 
 from simstudy.arrays import Floats
-from simstudy.solver.kernels.workspace import Point, Problem, Sums, Workspace
+from simstudy.solver.kernels.memory import Point, Problem, Sums, Workspace
 from simstudy.solver.vectors.jit import routine, step
 from simstudy.solver.vectors.lanes import WIDTH, Lanes, load, spread, store, total, where
 from simstudy.solver.vectors.rows import add_at, add_multiple, clear, weighted_dot
-from simstudy.solver.vectors.special import Terms, larger, terms
+from simstudy.solver.vectors.special import Terms, larger, log, terms
 
 # Smaller curvatures would multiply to subnormal numbers, on which processors crawl.
 _LEAST_CURVATURE = 1e-100
+_FACTORS_AT_ONCE = 16  # too few for their product to underflow
 
 
 @step
 def evaluate_with_objective(problem: Problem, work: Workspace) -> float:
     """Fill `work.sums` at `work.point`, and return the objective."""
-    sums, objective = work.sums, spread(0.0)
+    sums, objective, product, factors = work.sums, spread(0.0), spread(1.0), 0
     clear_sums(sums)
     for i in range(len(work.outcome)):
         score, curvature = sums.score[i], sums.curvature[i]
@@ -25,9 +26,12 @@ def evaluate_with_objective(problem: Problem, work: Workspace) -> float:
             store(score, j, pair.score)
             store(curvature, j, pair.curvature)
             store(sums.curvature_slope[i], j, pair.curvature_slope)
-            objective += pair.objective
+            objective += pair.summand
+            product, factors = product * pair.factor, factors + 1
+            if factors == _FACTORS_AT_ONCE:
+                objective, product, factors = objective + log(product), spread(1.0), 0
         add_row(problem, i, score, sums)
-    return total(objective)
+    return total(objective + log(product))
 
 
 @routine
@@ -56,10 +60,12 @@ def pair_terms(family: int, outcome: Lanes, index: Lanes) -> Terms:
     """The family's terms, or zeros where the outcome is NaN because there is no pair."""
     pair, present = terms(family, outcome, index), outcome == outcome
     return Terms(
-        where(present, pair.objective, 0.0),
+        where(present, pair.summand, 0.0),
+        where(present, pair.factor, 1.0),
         where(present, pair.score, 0.0),
         where(present, larger(pair.curvature, _LEAST_CURVATURE), 0.0),
         where(present, pair.curvature_slope, 0.0),
+        where(present, larger(pair.information, _LEAST_CURVATURE), 0.0),
         where(present, pair.residual, 0.0),
         where(present, pair.slope, 0.0),
     )

@@ -1,16 +1,17 @@
 """How the kernels are compiled and cached."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
 
 from numba import njit
 
+from simstudy.solver.vectors.disk_cache import keep_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED_SOURCES = sorted(Path(__file__).parents[1].glob("*/*.py"))  # vectors/ and kernels/
 
 # Kernels allocate nothing, so they do without numba's reference counts (`_nrt`), which would cost
 # more than the arithmetic on a small network. There is no fastmath: NaN marks an absent pair.
@@ -36,10 +37,20 @@ def routine(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True)
 
 
-def entry_point(function: Function) -> Function:
+def entry_point(function: Function, **options: Any) -> Function:
     """Compile a kernel that Python calls, and keep it on disk."""
     # numba's cache watches only the function's own file. The cache is named after the function,
     # so a digest in that name makes an edit to any kernel file compile afresh.
-    sources = sha256(b"".join(map(Path.read_bytes, _SHARED_SOURCES)))
-    function.__qualname__ += f"_{sources.hexdigest()[:12]}"
-    return _compile(function, cache=True, nogil=True)
+    function.__qualname__ += f"_{_sources_digest()}"
+    return keep_on_disk(_compile(function, nogil=True, **options))
+
+
+def allocating_entry_point(function: Function) -> Function:
+    """An entry point that may make arrays, and call NumPy's linear algebra."""
+    return entry_point(function, _nrt=True)
+
+
+@cache
+def _sources_digest() -> str:
+    sources = sorted(Path(__file__).parents[1].glob("*/*.py"))  # vectors/ and kernels/
+    return sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]

@@ -1,9 +1,10 @@
-"""The entry points: fit the full sample, then each subsample from a start close to its answer."""
+"""Fit the full sample, then each subsample from a start close to its answer."""
 
 import numpy as np
 
 from simstudy.arrays import Integers
 from simstudy.solver.kernels.guess import guess
+from simstudy.solver.kernels.memory import Problem, Solutions, Workspace
 from simstudy.solver.kernels.newton import (
     CONVERGED,
     NOT_CONVERGED,
@@ -12,14 +13,8 @@ from simstudy.solver.kernels.newton import (
     solve_from_zero,
 )
 from simstudy.solver.kernels.reachability import drop_between_levels, find_levels, remove_arcs
-from simstudy.solver.kernels.workspace import Components, Problem, Solutions, Workspace
 from simstudy.solver.vectors.jit import entry_point, step
 from simstudy.solver.vectors.rows import copy_row
-
-
-@entry_point
-def label_components(components: Components) -> None:
-    find_levels(components)
 
 
 @entry_point

@@ -4,7 +4,8 @@ There are n senders, m receivers and K covariates. Whatever runs over receivers 
 width w, a multiple of the vector width, and starts on a cache line.
 """
 
-from itertools import islice
+from functools import lru_cache
+from itertools import accumulate, islice
 from math import prod
 from typing import Any, NamedTuple
 
@@ -110,20 +111,30 @@ def padded(count: int) -> int:
 
 def aligned_zeros(*shapes: tuple[int, ...]) -> list[Floats]:
     """Arrays cut from one block, each starting on a cache line."""
-    sizes = [prod(shape) for shape in shapes]
-    block = np.zeros(sum(sizes) + WIDTH * (len(sizes) + 1))
-    start = -block.ctypes.data // block.itemsize % WIDTH
-    arrays: list[Floats] = []
-    for shape, size in zip(shapes, sizes, strict=True):
-        arrays.append(block[start : start + size].reshape(shape))
-        start += padded(size)
-    return arrays
+    starts, size = _layout(shapes)
+    block = np.zeros(size + WIDTH)
+    first = -block.__array_interface__["data"][0] % (WIDTH * block.itemsize)
+    return [
+        np.ndarray(shape, np.float64, block, first + start)
+        for shape, start in zip(shapes, starts, strict=True)
+    ]
 
 
-def new_components(arcs: Integers, receivers: int) -> Components:
-    _, senders, words = arcs.shape
-    shapes = [(senders,), (receivers,), (2, senders), (2, words)]
-    return Components(arcs.copy(), *(np.zeros(shape, np.int64) for shape in shapes))
+@lru_cache(maxsize=4096)
+def _layout(shapes: tuple[tuple[int, ...], ...]) -> tuple[list[int], int]:
+    """Where each array starts, in bytes, and how many numbers they take together."""
+    *starts, size = accumulate((padded(prod(shape)) for shape in shapes), initial=0)
+    return [8 * start for start in starts], size
+
+
+def new_arcs(senders: int, receivers: int) -> Integers:
+    return np.zeros((2, senders, receivers // 64 + 1), np.int64)
+
+
+def new_components(senders: int, receivers: int) -> Components:
+    arcs = new_arcs(senders, receivers)
+    shapes = [(senders,), (receivers,), (2, senders), (2, arcs.shape[2])]
+    return Components(arcs, *[np.zeros(shape, np.int64) for shape in shapes])
 
 
 def new_workspace(problem: Problem) -> Workspace:
@@ -144,7 +155,7 @@ def new_workspace(problem: Problem) -> Workspace:
         concentrated,
         factor,
         aliased,
-        new_components(problem.arcs, problem.receivers),
+        new_components(n, problem.receivers),
     )
 
 

@@ -1,0 +1,124 @@
+"""The fits of many subsamples, and what can be computed from them all at once."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from simstudy.arrays import Floats, Integers, Mask
+from simstudy.network import Subsamples
+from simstudy.solver.fit import Fit, Status, indices
+from simstudy.solver.kernels.influence import influence_squares
+from simstudy.solver.kernels.memory import Problem, Solutions, Workspace
+from simstudy.solver.levels import connected_groups
+
+_PAIRS_IN_A_STACK = 130_000  # enough to be worth a call to NumPy, and few enough for the cache
+
+
+class Effects(NamedTuple):
+    """The effects of some subsamples, as in `Fit`, each of shape (D, subsamples, N)."""
+
+    senders: Floats
+    receivers: Floats
+    sender_levels: Integers
+    receiver_levels: Integers
+
+
+class KernelState(NamedTuple):
+    """The compiled solver's own arrays, which hold only the agents with finite effects."""
+
+    problem: Problem
+    full: Workspace  # the full sample's fit
+    solutions: Solutions
+    workspace: Callable[[], Workspace]  # gives the calling thread's scratch space
+
+    def shrunk(self, matrices: Floats) -> Floats:
+        """A stack of the network's matrices, in the rows and columns of the kernels."""
+        problem = self.problem
+        rows = matrices.compress(problem.sender_row >= 0, axis=1)
+        result = np.zeros((len(matrices), *problem.outcome.shape))
+        result[:, :, : problem.receivers] = rows.compress(problem.receiver_column >= 0, axis=2)
+        return result
+
+    def influence(self, some: Subsamples, part: slice, regressors: Floats) -> tuple[Floats, Floats]:
+        """The shrunk residuals and Σ h² of `kernels.influence`, in the kernels' own units."""
+        residuals = np.empty((len(some), *self.problem.outcome.shape))
+        squares = np.empty(len(some))
+        influence_squares(
+            *(self.problem, self.full, self.solutions.part(part)),
+            *(some.senders, some.receivers, some.starts),
+            *(regressors, self.workspace(), residuals, squares),
+        )
+        return residuals, squares
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """The fits of M subsamples of the sample of `full`. Iterating gives each as a `Fit`."""
+
+    full: Fit
+    subsamples: Subsamples
+    status: Integers  # (M,)
+    parameters: Floats  # (M, Q)
+    concentrated_hessian: Floats  # (M, Q, Q)
+    effects: Callable[[slice], Effects]
+    kernel_state: KernelState | None = None  # None from the general solver
+
+    def __iter__(self) -> Iterator[Fit]:
+        return map(self.member, range(len(self.status)))
+
+    def member(self, m: int) -> Fit:
+        senders, receivers, *levels = (part[:, 0] for part in self.effects(slice(m, m + 1)))
+        return replace(
+            self.full,
+            network=self.full.network.without(*self.subsamples.dropped(m)),
+            status=Status(self.status[m]),
+            parameters=self.parameters[m],
+            sender_effects=senders,
+            receiver_effects=receivers,
+            sender_levels=levels[0],
+            receiver_levels=levels[1],
+        )
+
+    @property
+    def stack_size(self) -> int:
+        """How many subsamples to take at once. A family's functions take one set of extras."""
+        if self.full.family.extras:
+            return 1
+        return max(1, _PAIRS_IN_A_STACK // self.full.network.pairs.size)
+
+    def coefficients(self, part: slice) -> Floats:
+        """(D, subsamples, K)"""
+        parameters, shape = self.parameters[part], self.full.coefficients.shape
+        slopes = parameters[:, : self.full.coefficients.size]
+        return slopes.reshape(len(parameters), *shape).transpose(1, 0, 2)
+
+    def extras(self, part: slice) -> Floats:
+        """Those of the first subsample, which `stack_size` makes the only one that has any."""
+        return self.parameters[part.start, self.full.coefficients.size :]
+
+    def observed(self, part: slice) -> Mask:
+        """(subsamples, N, N): the pairs that each holds."""
+        some = self.subsamples[part]
+        observed = np.repeat(self.full.network.observed[None], len(some), axis=0)
+        which = np.repeat(np.arange(len(some)), np.diff(some.starts))
+        observed[which, some.senders, some.receivers] = False
+        return observed
+
+    def indices(self, part: slice) -> Floats:
+        """(D, subsamples, N, N): every pair's index at each subsample's estimates.
+
+        In a network with gaps, a pair may be all that joins its two agents. The subsample that
+        lacks it then says nothing of its index, and the full sample's stands in.
+        """
+        network = self.full.network
+        index = indices(network, self.coefficients(part), *self.effects(part))
+        if not network.complete:
+            lost = np.isinf(index).any(axis=0) & self.full.active
+            for m, observed in enumerate(self.observed(part)):
+                if (lost[m] & ~observed).any():
+                    senders, receivers = connected_groups(observed)
+                    apart = (senders[:, None] != receivers) & network.pairs
+                    index[:, m, apart] = self.full.index()[:, apart]
+        return index

@@ -1,0 +1,48 @@
+"""numba's cache of compiled code, made to outlast a folder that is damaged or cannot be written.
+
+The cache only saves time, so no fault in it may stop a fit.
+"""
+
+import warnings
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from numba.core.caching import FunctionCache
+
+from simstudy.errors import SimstudyWarning
+
+
+def keep_on_disk(dispatcher: Any) -> Any:
+    """What `cache=True` does to a compiled function, without its failures."""
+    try:
+        dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+    except RuntimeError:  # numba found no folder that it can write to
+        _warn_not_kept()
+    return dispatcher
+
+
+class _ForgivingCache(FunctionCache):
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()  # so that the code compiled next replaces it
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:  # a full disk, or a damaged index that could not be replaced
+            _warn_not_kept()
+
+
+@cache
+def _warn_not_kept() -> None:
+    warnings.warn(
+        "The compiled solver cannot be saved, so every process will compile it again, which takes "
+        "up to a minute. Set NUMBA_CACHE_DIR to a folder that you can write to.",
+        SimstudyWarning,
+        stacklevel=2,
+    )
