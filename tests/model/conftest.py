@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -45,3 +47,25 @@ def friends(people):
 def once(friends):
     """An undirected network, with each pair listed once."""
     return friends.query("sender < receiver").reset_index(drop=True)
+
+
+@pytest.fixture
+def cases():
+    """Small simulated files. The values that the tests expect of them are pyfixest 0.60's."""
+    return Path(__file__).parent / "cases"
+
+
+@pytest.fixture
+def mle(cases):
+    """The MLE on one of the cases, or on other data with the ids `o` and `d`."""
+
+    def call(formula, data="pairs.csv", **options):
+        data = cases / data if isinstance(data, str) else data
+        return simstudy.fit(f"{formula} | o + d", data, **{"method": "mle"} | options)
+
+    return call
+
+
+@pytest.fixture
+def flows(cases):
+    return pd.read_csv(cases / "pairs.csv")

@@ -11,38 +11,82 @@ from simstudy.arrays import Integers
 from simstudy.errors import InputError
 from simstudy.model.notes import Notes, listing
 from simstudy.model.reading.formats import read_table
+from simstudy.model.reading.ids import identify
 from simstudy.model.reading.raw_table import RawTable, Request
+
+_UNNAMED = (None, "", "Unnamed: 0")
 
 
 def read_agents(
     agents: Any, request: Request, id_names: Sequence[str], notes: Notes
-) -> tuple[RawTable, pd.Series | None]:
-    """The table, and its ids if it marks them: by a column's name, or as the frame's index."""
+) -> tuple[RawTable, list[pd.Series]]:
+    """The table, and what it marks as ids: the frame's index, or columns by their names."""
     names = ["id", *id_names]
     request = replace(request, columns=[*request.columns, *names], everything=True)
     table = read_table(agents, request, notes, "the agents' table")
     index = table.frame.index
-    if index.name is not None or index.dtype.kind == "O":
-        return table, index.to_series()
-    return table, next((table.column(name) for name in names if table.has(name)), None)
+    marked = [index.to_series()] if index.name is not None or index.dtype.kind == "O" else []
+    return table, marked + [table.column(name) for name in names if table.has(name)]
 
 
-def likely_ids(table: RawTable, attributes: Sequence[str], notes: Notes) -> pd.Series:
-    """The ids of a table that does not mark them: its first column that is not an attribute."""
+def unmarked_ids(table: RawTable, attributes: Sequence[str], indexed: bool) -> list[pd.Series]:
+    """What could be the ids: the columns that are not `attributes`, and a frame's own index."""
     used = {name.casefold() for name in attributes}
-    columns = [column for _, column in table.frame.items()]
-    spare = (c for c in columns if str(c.name).casefold() not in used and not _is_filler(c))
-    ids = next(spare, columns[0])
-    notes.add(f"The ids in {table.source} were taken from its column {ids.name!r}.")
-    return ids
+    spare = [k for k, name in enumerate(table.frame.columns) if name.casefold() not in used]
+    return [table.column_at(k) for k in spare] + [table.frame.index.to_series()] * indexed
 
 
-def _is_filler(column: pd.Series) -> bool:
-    """An empty margin, or the row numbers that R and pandas save, which can pass for ids."""
-    if column.name not in ("", "Unnamed: 0"):
+def choose_ids(
+    candidates: list[pd.Series], paired: list[Any], table: RawTable, notes: Notes
+) -> pd.Series:
+    """The one candidate that names the agents in the `paired` columns. If two do, ask."""
+    if not candidates:
+        raise InputError(f"There are no ids in {table.source}. Add them as a column named 'id'.")
+    if len(candidates) == 1:
+        return candidates[0]
+    paired = [column.drop_duplicates() for column in paired]
+    shares = [_share_named(ids, paired) for ids in candidates]
+    fitting = [
+        ids
+        for ids, share in zip(candidates, shares, strict=True)
+        if share > 0.5 and (share == max(shares) or ids.name not in _UNNAMED)
+    ]
+    first, *others = sorted(fitting or candidates, key=_numbers_rows)
+    rivals = [ids for ids in others if fitting and not np.array_equal(*identify([first, ids])[1])]
+    remedy = "Name the right one 'id', and remove any other column of that name."
+    if doubtful := [ids for ids in rivals if not _numbers_rows(ids)]:
+        raise InputError(
+            f"The ids in {table.source} could be {' or '.join(map(describe, [first, *doubtful]))}, "
+            f"which give different results. {remedy}"
+        )
+    if rivals:
+        notes.warn(
+            f"The ids in {table.source} were taken from {describe(first)}, though its row numbers "
+            f"could be ids too. {remedy}"
+        )
+    return first
+
+
+def describe(ids: pd.Series) -> str:
+    return "its index" if ids.name is None else f"its column {ids.name!r}"
+
+
+def _share_named(ids: pd.Series, paired: list[Any]) -> float:
+    """The share of the paired agents that the ids name; 0 if they repeat, as ids cannot."""
+    if not ids.is_unique:
+        return 0.0
+    own, *others = identify([ids, *paired])[1]
+    return float(np.isin(np.unique(np.concatenate(others)), own).mean())
+
+
+def _numbers_rows(ids: pd.Series) -> bool:
+    """Whether it is an empty margin, or the row numbers that pandas keeps and that R saves."""
+    if ids.name not in _UNNAMED:
         return False
-    numbers = pd.to_numeric(column, errors="coerce").astype(float)
-    return bool((column.astype(str) == "").all() or (np.diff(numbers) == 1).all())
+    numbers = pd.to_numeric(ids, errors="coerce").astype(float)
+    if ids.name is None:
+        return np.array_equal(np.sort(numbers), np.arange(len(ids)))
+    return bool((ids.astype(str) == "").all() or (np.diff(numbers) == 1).all())
 
 
 def rows_by_agent(table: RawTable, positions: Integers, agents: pd.Index) -> Integers:

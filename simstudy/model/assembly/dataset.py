@@ -15,7 +15,7 @@ from simstudy.model.assembly.pairs import (
     settle_self_pairs,
 )
 from simstudy.model.assembly.sources import Sources
-from simstudy.model.formula.outcome import check_zero_is_no_link, evaluate_outcome
+from simstudy.model.formula.outcome import evaluate_outcome, outcome_with_zeros
 from simstudy.model.formula.parsing import Formula
 from simstudy.model.formula.regressors import Regressors, make_regressors
 from simstudy.model.notes import counted, listing
@@ -70,7 +70,9 @@ def complete(
     known = ~np.any(list(gaps.values()), axis=0)
     if known.any():
         usable = values if known.all() else values[known].reset_index(drop=True)
-        regressors, covariates = make_regressors(formula.covariates, usable, pairs.size)
+        regressors, covariates = make_regressors(
+            sources.labelled(formula.covariates), usable, pairs.size**2
+        )
         for term, covariate in zip(regressors.terms, covariates, strict=True):
             gaps[term] = gaps.get(term, False) | _spread(~np.isfinite(covariate), known)
     gaps = {name: gap for name, gap in gaps.items() if gap.any()}
@@ -136,12 +138,10 @@ def _check_zero_filling(formula: Formula, sources: Sources, pairs: Pairs, absent
 
 
 def _outcome(formula: Formula, sources: Sources, pairs: Pairs, fill: bool, ordinal: bool) -> Floats:
-    values = sources.values(formula.outcome, pairs)
-    outcome = evaluate_outcome(formula.outcome, values, ordinal)
+    expression, values = sources.labelled(formula.outcome), sources.values(formula.outcome, pairs)
     unknown = (pairs.row < 0) | values.isna().any(axis=1).to_numpy()
-    outcome[unknown] = 0.0 if fill else np.nan
-    if fill and unknown.any():
-        check_zero_is_no_link(formula.outcome, values)
-        if not formula.is_edge_list:
-            sources.notes.add(f"Read {counted(int(unknown.sum()), 'missing pair')} as no link.")
-    return outcome
+    if not (fill and unknown.any()):
+        return np.where(unknown, np.nan, evaluate_outcome(expression, values, ordinal))
+    if not formula.is_edge_list:
+        sources.notes.add(f"Read {counted(int(unknown.sum()), 'missing pair')} as no link.")
+    return outcome_with_zeros(expression, values, unknown, ordinal)

@@ -8,14 +8,22 @@ import pandas as pd
 
 from simstudy.arrays import Integers
 from simstudy.errors import InputError
-from simstudy.model.assembly.attributes import likely_ids, read_agents, rows_by_agent
+from simstudy.model.assembly.attributes import (
+    choose_ids,
+    describe,
+    read_agents,
+    rows_by_agent,
+    unmarked_ids,
+)
 from simstudy.model.assembly.matrices import has_labels, holds_matrices, melt
 from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.formula.binding import evaluate
 from simstudy.model.formula.parsing import Expression, Formula, Variable
 from simstudy.model.notes import Notes
 from simstudy.model.reading.formats import read_table
 from simstudy.model.reading.ids import identify
 from simstudy.model.reading.raw_table import RawTable, Request
+from simstudy.model.reading.value_labels import ValueLabels, labels_of
 from simstudy.model.reading.values import read_values, warn_of_lookalikes
 
 
@@ -40,6 +48,10 @@ class Sources:
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(len(pairs)), copy=False)
 
+    def labelled(self, expression: Expression) -> Expression:
+        """The expression, with the value labels of its variables."""
+        return _labelled(expression, self.table, self.attributes)
+
     def _column(self, name: str, labels: bool) -> Any:
         if self.attributes is not None and self.attributes.has(name) and not self.table.has(name):
             raise InputError(
@@ -51,10 +63,9 @@ class Sources:
     def _pair_function(self, variable: Variable, pairs: Pairs) -> Any:
         compares = variable.function == "same"
         if len(variable.arguments) == 2:
-            first, second = (
-                _take(self._argument(argument, self.table, compares), pairs.row)
-                for argument in variable.arguments
-            )
+            sides = compares and self._labelled_sides(variable)
+            sides = sides or [self._argument(a, self.table, variable) for a in variable.arguments]
+            first, second = (_take(side, pairs.row) for side in sides)
         elif self.attributes is None:
             raise InputError(
                 f"{variable.name} needs a table of the agents' attributes: give it as agents=. "
@@ -62,7 +73,7 @@ class Sources:
                 "absdiff(x1, x2)."
             )
         else:
-            attribute = self._argument(variable.arguments[0], self.attributes, compares)
+            attribute = self._argument(variable.arguments[0], self.attributes, variable)
             by_agent = _take(attribute, self.attribute_rows[pairs.agents].to_numpy())
             first, second = by_agent[pairs.sender], by_agent[pairs.receiver]
 
@@ -81,16 +92,26 @@ class Sources:
         equal = np.asarray(first) == np.asarray(second)
         return np.where(pd.isna(first) | pd.isna(second), np.nan, equal)
 
-    def _argument(self, argument: Expression, table: RawTable, labels: bool) -> Any:
+    def _labelled_sides(self, variable: Variable) -> list[Any]:
+        """The two columns of same(a, b) in one coding, if either has value labels."""
+        if not all(argument.code in argument.variables for argument in variable.arguments):
+            return []
+        columns = [self.table.column(argument.spell()) for argument in variable.arguments]
+        if not any(map(labels_of, columns)):
+            return []
+        return [np.where(side < 0, np.nan, side) for side in identify(columns)[1]]
+
+    def _argument(self, argument: Expression, table: RawTable, variable: Variable) -> Any:
         """An argument's value in each row of the table; missing wherever a column in it is."""
-        labels &= argument.code in argument.variables
+        labels = variable.function == "same" and argument.code in argument.variables
         columns = pd.DataFrame(
             {
-                symbol: read_values(table, variable.name, self.notes, labels)
-                for symbol, variable in argument.variables.items()
+                symbol: read_values(table, column.name, self.notes, labels)
+                for symbol, column in argument.variables.items()
             }
         )
-        value = pd.Series(argument.evaluate(dict(columns.items())))
+        categories = variable.function != "absdiff"
+        value = pd.Series(evaluate(_labelled(argument, table, None), columns, categories))
         value = value.astype(float if value.dtype.kind in "biuf" else "category")
         return value.mask(columns.isna().any(axis=1)).values
 
@@ -99,17 +120,17 @@ def read_sources(
     formula: Formula, data: Any, agents: Any, directed: bool, request: Request, notes: Notes
 ) -> Sources:
     """`request` gives the encoding and the decimal mark; the formula gives the columns."""
-    attributes, attribute_ids = None, None
+    attributes, marked = None, []
     if agents is not None:
         wanted = replace(request, columns=formula.columns(of_agents=True))
-        attributes, attribute_ids = read_agents(agents, wanted, formula.ids, notes)
+        attributes, marked = read_agents(agents, wanted, formula.ids, notes)
 
     matrices = holds_matrices(data)
     if matrices:
-        table, ids = melt(data, attributes, attribute_ids)
+        table, ids = melt(data, attributes, next(iter(marked), None))
         id_columns = [ids.repeat(len(ids)), ids[np.tile(np.arange(len(ids)), len(ids))]]
         if not has_labels(data):
-            attribute_ids = ids.to_series()
+            marked = [ids.to_series()]
     elif not formula.ids:
         raise InputError(
             'End the formula with the columns of ids, as in "y ~ x | sender + receiver".'
@@ -120,9 +141,11 @@ def read_sources(
         id_columns = [table.column(name) for name in formula.ids]
 
     if attributes is not None:
-        if attribute_ids is None:
-            attribute_ids = likely_ids(attributes, formula.columns(of_agents=True), notes)
-        id_columns.append(attribute_ids)
+        used, indexed = formula.columns(of_agents=True), isinstance(agents, pd.DataFrame)
+        candidates = marked or unmarked_ids(attributes, used, indexed)
+        id_columns.append(choose_ids(candidates, id_columns, attributes, notes))
+        if not marked:
+            notes.add(f"The ids in {attributes.source} were taken from {describe(id_columns[2])}.")
     everyone, (sender, receiver, *described) = identify(id_columns)
     if (blank := np.flatnonzero((sender < 0) | (receiver < 0))).size:
         namibia = " pandas.read_csv empties the id NA unless given keep_default_na=False."
@@ -136,6 +159,17 @@ def read_sources(
         rows = rows_by_agent(attributes, described[0], everyone)
     listed = Pairs(everyone, sender, receiver, np.arange(len(sender)), directed)
     return Sources(table, listed, attributes, pd.Series(rows, everyone), matrices, notes)
+
+
+def _labelled(expression: Expression, table: RawTable, attributes: RawTable | None) -> Expression:
+    def labels(variable: Variable) -> ValueLabels | None:
+        name, source = variable.name, table if variable.function is None else None
+        if variable.function in ("of_sender", "of_receiver"):
+            name, source = variable.arguments[0].spell(), attributes
+        return labels_of(source.column(name)) if source and source.has(name) else None
+
+    found = {symbol: labels(variable) for symbol, variable in expression.variables.items()}
+    return replace(expression, labels={symbol: own for symbol, own in found.items() if own})
 
 
 def _take(values: Any, rows: Integers) -> Any:

@@ -1,5 +1,6 @@
 """Moving a variable in every term that it enters."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,29 @@ from simstudy.model.formula.regressors import Regressors
 from simstudy.model.notes import listing
 
 _STEP = 1e-5  # relative; central differences then err by about its square
+
+
+class EntangledError(InputError):
+    """A term's value for one pair depends on a variable's values for others."""
+
+
+def moved_covariates(regressors: Regressors, changed: Mapping[str, Any]) -> list[Floats]:
+    """Each term's values once some symbols have `changed`, if that has a meaning pair by pair.
+
+    It has none for a rank or a group's mean, where moving some pairs moves others.
+    """
+    values, after = regressors.values, regressors.covariates(changed)
+    if all(regressors.is_plain(k) for symbol in changed for k in regressors.uses(symbol)):
+        return after
+    some = np.random.default_rng(0).random(len(values)) < 0.5
+    partly = regressors.covariates({s: values[s].mask(some, new) for s, new in changed.items()})
+    for k, before in enumerate(regressors.covariates()):
+        if not np.allclose(partly[k], np.where(some, after[k], before), 1e-11, 0, equal_nan=True):
+            raise EntangledError(
+                f"{regressors.terms[k]} mixes the values of different pairs, so one pair cannot "
+                "be changed alone. Make that term a column of its own, or use center() or scale()."
+            )
+    return after
 
 
 def derivatives(regressors: Regressors, symbol: str) -> tuple[list[Floats], list[int]]:
@@ -39,7 +63,7 @@ def _slopes(regressors: Regressors, symbol: str, step: float) -> list[Floats]:
     up, down = x + reach, x - reach
     if x.min() < x.max():
         up, down = np.minimum(up, x.max()), np.maximum(down, x.min())
-    above, below = (regressors.covariates({symbol: side}) for side in (up, down))
+    above, below = (moved_covariates(regressors, {symbol: side}) for side in (up, down))
     return [(high - low) / (up - down) for high, low in zip(above, below, strict=True)]
 
 
@@ -47,6 +71,10 @@ def assignable(regressors: Regressors, symbol: str, value: Any) -> pd.Series:
     """`value` as a column that can replace the variable's own."""
     current, name = regressors.values[symbol], regressors.expression.spell(symbol)
     column = pd.Series(np.asarray(value) if np.ndim(value) else value, index=current.index)
+    if labels := regressors.expression.labels.get(symbol):  # either a code or a label will do
+        named = {word: code for code, word in labels.used.items()}
+        meant = labels.levels if hasattr(current, "cat") else named
+        column = column.astype(object).map(lambda one: meant.get(one, one))
     if regressors.is_category(symbol) and not column.isin(regressors.levels(symbol)).all():
         raise InputError(
             f"{name} can only be set to {listing(map(repr, regressors.levels(symbol)))}."

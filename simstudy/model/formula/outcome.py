@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from simstudy.arrays import Floats
+from simstudy.arrays import Floats, Mask
 from simstudy.errors import InputError
+from simstudy.model.formula.binding import evaluate
 from simstudy.model.formula.parsing import Expression
 
 
 def evaluate_outcome(expression: Expression, values: pd.DataFrame, ordinal: bool) -> Floats:
     """The outcome, NaN wherever a column in it is missing. `ordinal` admits ordered categories."""
-    outcome = expression.evaluate(dict(values.items()))
+    outcome = evaluate(expression, values, categories=ordinal)
     if np.shape(outcome) not in [(), (len(values),)]:
         raise InputError(f"The outcome {expression.spell()} must give one value for each pair.")
     outcome = pd.Series(outcome, index=values.index)
@@ -27,13 +28,18 @@ def evaluate_outcome(expression: Expression, values: pd.DataFrame, ordinal: bool
     return np.where(values.isna().any(axis=1), np.nan, outcome.to_numpy(dtype=float))
 
 
-def check_zero_is_no_link(expression: Expression, values: pd.DataFrame) -> None:
-    """Refuse to fill in zeros for an outcome such as log(trade), which is not zero at zero."""
-    if values.columns.empty or any(hasattr(column, "cat") for _, column in values.items()):
-        return
-    zeros = pd.DataFrame(0.0, index=[0], columns=values.columns)
-    if evaluate_outcome(expression, zeros, ordinal=False)[0] != 0:
+def outcome_with_zeros(
+    expression: Expression, values: pd.DataFrame, unknown: Mask, ordinal: bool
+) -> Floats:
+    """The outcome if the `unknown` pairs have no link, so that their columns hold zeros."""
+    numeric = not values.columns.empty and all(kind.kind == "f" for kind in values.dtypes)
+    if numeric:
+        values = values.copy()
+        values[unknown] = 0.0
+    outcome = evaluate_outcome(expression, values, ordinal)
+    if numeric and (outcome[unknown] != 0).any():
         raise InputError(
             f'missing="zero" sets the outcome to 0, but {expression.spell()} is not 0 where its '
             "columns are. Add the absent pairs to the data with the value that they should have."
         )
+    return np.where(unknown, 0.0, outcome)

@@ -7,14 +7,16 @@ any name, and `same(x)` is one variable, which a marginal effect can move.
 import ast
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from formulaic.transforms import TRANSFORMS
 
 from simstudy.errors import InputError, check_choice
+from simstudy.model.formula.pointers import NO_WEIGHTS, ONE_PERIOD, POINTERS
 from simstudy.model.reading.raw_table import clean
+from simstudy.model.reading.value_labels import ValueLabels
 
 PAIR_FUNCTIONS = {"same": (1, 2), "absdiff": (1, 2), "of_sender": (1,), "of_receiver": (1,)}
 # Pairs have no order for lag() to follow, and backticks do the work of Q().
@@ -47,6 +49,7 @@ class Expression:
 
     code: str
     variables: dict[str, Variable]
+    labels: Mapping[str, ValueLabels] = field(default_factory=dict)  # by symbol, once data are read
 
     def spell(self, code: str | None = None) -> str:
         """The code, or text made from it, with the user's own names."""
@@ -66,14 +69,6 @@ class Expression:
                 names += [name for argument in variable.arguments for name in argument.columns()]
         return names
 
-    def evaluate(self, values: Mapping[str, Any]) -> Any:
-        self.check_sums(self.code)
-        try:
-            with np.errstate(all="ignore"):
-                return eval(self.code, dict(FUNCTIONS), dict(values))
-        except Exception as error:  # the user's own code may raise anything
-            raise self.failure(error, values) from error
-
     def check_sums(self, code: str) -> None:
         """Refuse a sum of two conditions, which R and Stata count but NumPy reads as `or`."""
         try:
@@ -89,7 +84,7 @@ class Expression:
                         f"Write 1*{left} + 1*{right} to count, or {left} | {right} for either."
                     )
 
-    def failure(self, error: BaseException, values: Mapping[str, Any]) -> InputError:
+    def failure(self, error: BaseException, values: pd.DataFrame) -> InputError:
         """Why the expression could not be computed, with the labels of any categories in it."""
         reason = self.spell(str(error.__cause__ or error).splitlines()[0].rstrip("."))
         hints = ["Write powers with **."] if "^" in self.code else []
@@ -120,21 +115,52 @@ class Formula:
 def parse_formula(text: str) -> Formula:
     if not isinstance(text, str):
         raise InputError(f"The formula comes first, and the data second. {_SHAPE}.")
-    sides = _split(text, "~")
-    parts = _split(sides[-1], "|")
+    if re.search(r"\[\s*[afip]?w(eights?)?\s*=", text):
+        raise InputError(NO_WEIGHTS)
+    sides = split(text, "~")
+    parts = split(sides[-1], "|")
     if len(sides) != 2 or len(parts) > 2 or not all([sides[0], *parts]):
-        raise InputError(f"The formula {text!r} is not understood. {_SHAPE}.")
-    ids = [clean(name.strip("`")) for part in parts[1:] for name in _split(part, "+")]
-    if parts[1:] and (len(ids) != 2 or ids[0] == ids[1] or not all(ids)):
-        raise InputError(
-            f"After the bar come exactly two columns, the sender's id and the receiver's, not "
-            f"{parts[1]!r}. Other effects go before the bar, as in C(region)."
-        )
-    if len(_split(parts[0], "^")) > 1 or len(_split(parts[0], "**")) > 1:
+        instruments = " Instruments are not supported." * (len(sides) > 2)
+        raise InputError(f"The formula {text!r} is not understood. {_SHAPE}.{instruments}")
+    ids = _ids(parts[1]) if parts[1:] else ()
+    if len(split(parts[0], "^")) > 1 or len(split(parts[0], "**")) > 1:
         raise InputError(
             "In a formula, x^2 and x**2 do not square x. Write I(x**2), or a*b for an interaction."
         )
-    return Formula(_expression(sides[0]), _expression(parts[0]), tuple(ids))
+    return Formula(_outcome(sides[0]), _expression(parts[0]), ids)
+
+
+def _ids(text: str) -> tuple[str, ...]:
+    names = split(text, "+")
+    for name in names:
+        if any(len(split(name, sign)) > 1 for sign in "^:#*") or re.fullmatch(r"[^`]+\[.*\]", name):
+            raise InputError(
+                f"{name} asks for effects that vary with another column, and each agent has just "
+                f"one as a sender and one as a receiver. {ONE_PERIOD}"
+            )
+    ids = tuple(clean(name.strip("`")) for name in names)
+    if len(ids) > 2:
+        raise InputError(
+            f"A third effect is not supported: after the bar come the sender's id and the "
+            f"receiver's, not {text!r}. {ONE_PERIOD} A category that varies from pair to pair "
+            "and has few levels can go before the bar, as C(x)."
+        )
+    if len(ids) != 2 or ids[0] == ids[1] or not all(ids):
+        raise InputError(
+            f"After the bar come two columns, the sender's id and the receiver's, not {text!r}."
+        )
+    return ids
+
+
+def _outcome(text: str) -> Expression:
+    outcome = _expression(text)
+    outcome.check_sums(outcome.code)
+    if sum(bool(SYMBOL.search(part)) for part in split(outcome.code, "+")) > 1:
+        raise InputError(
+            f"{text} could be several outcomes or their sum. Write I({text}) for the sum, or fit "
+            "each outcome on its own."
+        )
+    return outcome
 
 
 def _is_condition(node: ast.expr) -> bool:
@@ -158,7 +184,8 @@ def _nested(text: str) -> Iterator[tuple[re.Match[str], int]]:
         raise InputError(f"The brackets in {text!r} do not match.")
 
 
-def _split(text: str, separator: str) -> list[str]:
+def split(text: str, separator: str) -> list[str]:
+    """The parts between those separators that are outside all brackets and quotes."""
     cuts = [token for token, depth in _nested(text) if token[0] == separator and not depth]
     starts, ends = [0, *(cut.end() for cut in cuts)], [*(cut.start() for cut in cuts), len(text)]
     return [text[start:end].strip() for start, end in zip(starts, ends, strict=True)]
@@ -172,13 +199,20 @@ def _expression(text: str) -> Expression:
         name, end = token["name"], token.end()
         if token["quoted"]:
             variable = Variable(clean(token["quoted"]))
-        elif not name or token["keyword"] is not None or name.split(".")[0] in _RESERVED:
+        elif (
+            not name
+            or token["keyword"] is not None
+            or name.split(".")[0] in _RESERVED
+            or text[: token.start()].endswith((").", "]."))
+        ):
             continue
         elif not token["call"]:
             variable = Variable(clean(name))
         elif name in PAIR_FUNCTIONS:
             end = next((later.end() for later, level in tokens if level < depth), len(text))
             variable = _pair_variable(name, text[token.end() : end - 1])
+        elif name in POINTERS:
+            raise InputError(f"There is no function {name}(). {POINTERS[name]}")
         elif "." in name.lstrip("."):  # a column's method, as in x.clip(0, 1)
             name = name.rpartition(".")[0]
             variable, end = Variable(clean(name)), token.start() + len(name)
@@ -193,7 +227,7 @@ def _expression(text: str) -> Expression:
 
 
 def _pair_variable(function: str, inside: str) -> Variable:
-    arguments = tuple(_expression(part) for part in _split(inside, ","))
+    arguments = tuple(_expression(part) for part in split(inside, ","))
     name = f"{function}({', '.join(argument.spell() for argument in arguments)})"
     plain = all(
         argument.variables and not any(inner.function for inner in argument.variables.values())

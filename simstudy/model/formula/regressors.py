@@ -1,6 +1,5 @@
 """The covariates that formulaic makes of a formula's variables, and how they move with each."""
 
-import math
 import re
 import warnings
 from collections.abc import Mapping
@@ -11,26 +10,34 @@ import formulaic
 import numpy as np
 import pandas as pd
 from formulaic.errors import DataMismatchWarning, FormulaicError
+from formulaic.parser.types import Factor, Term
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError
-from simstudy.model.formula.parsing import FUNCTIONS, SYMBOL, Expression
-
-MAX_TERMS = 200
-MAX_VALUES = 300_000_000  # terms × agents²: 2.4 GB for one copy of the covariates
+from simstudy.model.formula.binding import Binding
+from simstudy.model.formula.parsing import SYMBOL, Expression, split
+from simstudy.model.formula.width import check_products, check_width
 
 
 @dataclass(frozen=True, eq=False)
 class Regressors:
-    """`values` has a column for each symbol of the `expression` and a row for each pair."""
+    """`values` has a column for each symbol of the `expression` and a row for each pair.
+
+    The `spec` holds code that a `Binding` rewrote: it runs in `context`, and `typed` gives each
+    factor as the user wrote it.
+    """
 
     expression: Expression
     values: pd.DataFrame
     spec: formulaic.ModelSpec
+    context: Mapping[str, Any]
+    typed: Mapping[str, str]
 
     @property
     def terms(self) -> list[str]:
-        names = (self.expression.spell(name) for name in self._columns())
+        factor = re.compile("|".join(map(re.escape, sorted(self.typed, key=len, reverse=True))))
+        typed = (factor.sub(lambda found: self.typed[found[0]], name) for name in self._columns())
+        names = map(self.expression.spell, typed)
         return [re.sub(r"(?<=\d)\.0\]", "]", name) for name in names]  # C(x)[T.2], not [T.2.0]
 
     def is_category(self, symbol: str) -> bool:
@@ -43,6 +50,10 @@ class Regressors:
         """The positions of the terms that a variable enters."""
         return [k for k, name in enumerate(self._columns()) if symbol in SYMBOL.findall(name)]
 
+    def is_plain(self, position: int) -> bool:
+        """Whether a term is made of variables as they stand, with no function applied."""
+        return all(SYMBOL.fullmatch(part) for part in self._columns()[position].split(":"))
+
     def symbols(self, position: int) -> set[str]:
         """The variables that enter a term."""
         return set(SYMBOL.findall(self._columns()[position]))
@@ -50,43 +61,60 @@ class Regressors:
     def covariates(self, changed: Mapping[str, Any] | None = None) -> list[Floats]:
         """Each term's value for each pair, after giving some symbols `changed` values."""
         values = self.values.assign(**changed or {})
-        return _evaluate(self.spec, self.expression, values)[1]
+        return _evaluate(self.spec, self.context, self.expression, values)[1]
 
     def _columns(self) -> list[str]:
         return [name for name in self.spec.column_names if name != "Intercept"]
 
 
 def make_regressors(
-    expression: Expression, values: pd.DataFrame, size: int
+    expression: Expression, values: pd.DataFrame, cells: int
 ) -> tuple[Regressors, list[Floats]]:
-    """The regressors and its covariates. Transformations learn their state from these `values`."""
+    """The regressors and their covariates. Transformations learn their state from these `values`.
+
+    `cells` is the size of one of the network's matrices.
+    """
+    check_products(expression.code)
+    formula = _parse(expression.code, expression)
+    _check_factors(formula, expression)
+    _check_operators(expression, values)
+    binding = Binding(expression, values)
+    check_width(formula, binding, cells)
+    written = {factor.expr: factor for term in formula for factor in term.factors}
+    bound = {code: binding.rewrite(code, categories=True) for code in written}
+    factors = {
+        code: factor if bound[code] == code else Factor(bound[code], eval_method="python")
+        for code, factor in written.items()
+    }
+    terms = [Term([factors[factor.expr] for factor in term.factors]) for term in formula]
     unused = {
         symbol: column.cat.remove_unused_categories()
         for symbol, column in values.items()
         if hasattr(column, "cat")
     }
     values = values.assign(**unused)
-    try:
-        formula = formulaic.Formula(expression.code, _ordering="none")
-    except (FormulaicError, SyntaxError) as error:
-        reason = expression.spell(str(error).splitlines()[0].split(". ")[0])
-        raise InputError(f"The formula's {expression.spell()!r} is not valid: {reason}") from error
-    _check_factors(formula, expression)
-    _check_width(formula, expression, values, size)
-    spec = formulaic.ModelSpec(formula=formula, na_action="ignore")
-    spec, covariates = _evaluate(spec, expression, values)
+    spec = formulaic.ModelSpec(formulaic.SimpleFormula(terms, _ordering="none"), na_action="ignore")
+    spec, covariates = _evaluate(spec, binding.context, expression, values)
     if not covariates:
         raise InputError(
             f"{expression.spell()!r} gives no covariate. The formula needs one that varies "
             "between pairs."
         )
-    return Regressors(expression, values, spec), covariates
+    typed = {new: old for old, new in bound.items()}
+    return Regressors(expression, values, spec, binding.context, typed), covariates
+
+
+def _parse(code: str, expression: Expression) -> Any:
+    try:
+        return formulaic.Formula(code, _ordering="none")
+    except (FormulaicError, SyntaxError) as error:
+        reason = expression.spell(str(error).splitlines()[0].split(". ")[0])
+        raise InputError(f"The formula's {expression.spell()!r} is not valid: {reason}") from error
 
 
 def _check_factors(formula: Any, expression: Expression) -> None:
     for term in formula:
         for factor in term.factors:
-            expression.check_sums(factor.expr)
             if term.degree and factor.eval_method.value == "literal":
                 # formulaic would scale the covariate and leave the number out of its name.
                 raise InputError(
@@ -94,38 +122,41 @@ def _check_factors(formula: Any, expression: Expression) -> None:
                 )
 
 
-def _check_width(formula: Any, expression: Expression, values: pd.DataFrame, size: int) -> None:
-    """Refuse, before making its dummies, a category with a level for nearly every pair."""
-    levels = {
-        symbol: column.nunique()
-        for symbol, column in values.items()
-        if expression.is_category(symbol) or hasattr(column, "cat")
-    }
-
-    def width(factor: Any) -> int:
-        bare = re.match(rf"(?:C\(\s*)?({SYMBOL.pattern})\s*(?:[,)]|$)", factor.expr)
-        return max(levels.get(bare[1], 1) - 1, 1) if bare else 1
-
-    terms = sum(math.prod(map(width, term.factors)) for term in formula if term.degree)
-    limit = min(MAX_TERMS, MAX_VALUES // size**2)
-    if terms > limit:
-        widest = max(levels, key=levels.__getitem__, default=None)
-        cause = f" {expression.spell(widest)} has {levels[widest]:,} categories." if widest else ""
-        raise InputError(
-            f"The formula has about {terms:,} terms, and the limit for {size:,} agents is "
-            f"{limit}.{cause} Use fewer, and check that columns of numbers hold no text."
-        )
+def _check_operators(expression: Expression, values: pd.DataFrame) -> None:
+    """Refuse a - or a / that looks like arithmetic, which between terms it is not."""
+    before, *removals = split(expression.code, "-")
+    for removal in removals:
+        removed = split(removal, "+")[0]
+        if SYMBOL.search(removed) and len(_parse(before or "1", expression)) == len(
+            _parse(f"{before} - {removed}", expression)
+        ):
+            raise InputError(
+                f"Between terms, - removes a term, and there is no {expression.spell(removed)} to "
+                "remove. Write I(a - b) for a difference."
+            )
+        before = f"{before} - {removal}"
+    for term in split(expression.code, "+"):
+        outer, *inner = split(term, "/")
+        grouped = "C(" in outer or any(hasattr(values[s], "cat") for s in SYMBOL.findall(outer))
+        if inner and not grouped:
+            raise InputError(
+                f"{expression.spell(term)} could be a ratio or a nested term. Write I(a / b) for "
+                "the ratio, or a + a:b to nest."
+            )
 
 
 def _evaluate(
-    spec: formulaic.ModelSpec, expression: Expression, values: pd.DataFrame
+    spec: formulaic.ModelSpec,
+    context: Mapping[str, Any],
+    expression: Expression,
+    values: pd.DataFrame,
 ) -> tuple[Any, list[Floats]]:
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings():
             # formulaic would give a category that it has not seen the base level's dummies.
             warnings.simplefilter("error", DataMismatchWarning)
-            matrix: Any = spec.get_model_matrix(values, context=FUNCTIONS)
+            matrix: Any = spec.get_model_matrix(values, context=context)
         columns = [name for name in matrix.columns if name != "Intercept"]
         return matrix.model_spec, [matrix[name].to_numpy(dtype=float) for name in columns]
     except (FormulaicError, DataMismatchWarning, ValueError, TypeError) as error:
-        raise expression.failure(error, dict(values.items())) from error
+        raise expression.failure(error, values) from error

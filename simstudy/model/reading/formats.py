@@ -59,10 +59,14 @@ def _read_file(path: Path, request: Request, notes: Notes) -> RawTable:
 def _read_stata(path: Path, request: Request) -> RawTable:
     with pd.read_stata(path, iterator=True) as reader:
         header = list(reader.variable_labels())
-        # A faulty value label on a column that is not used must not stop the reading.
-        frame = reader.read(columns=[header[k] for k in request.positions(header)] or header[:1])
+        # pandas offers no other way to learn which set of labels each column has.
+        label_sets = dict(zip(header, reader._lbllist, strict=True))  # type: ignore[attr-defined]
+        columns = [header[k] for k in request.positions(header)] or header[:1]
+        frame = reader.read(columns=columns, convert_categoricals=False)
+        words = reader.value_labels()
     frame.index += 1
-    return RawTable(frame, header, path.name, decimal=request.decimal)
+    labels = {name: words.get(label_sets[name], {}) for name in columns}
+    return RawTable(frame, header, path.name, decimal=request.decimal, value_labels=labels)
 
 
 def _read_parquet(path: Path, request: Request) -> RawTable:

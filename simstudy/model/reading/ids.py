@@ -9,6 +9,7 @@ import pandas as pd
 
 from simstudy.arrays import Integers
 from simstudy.model.reading.raw_table import clean
+from simstudy.model.reading.value_labels import comparable
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 # 7.0 from Stata, 7,0 from a European sheet and 1e+05 from R, but not a code like 1E5.
@@ -36,7 +37,7 @@ def identify(columns: Sequence[pd.Series | pd.Index]) -> tuple[pd.Index, list[In
     Ids that are all numbers sort as numbers. Then 007 in one column is 7 in another, unless
     some column tells the two apart.
     """
-    factorized = [pd.factorize(column) for column in columns]
+    factorized = [pd.factorize(column) for column in comparable(columns)]
     spellings = [[spell(value) for value in distinct] for _, distinct in factorized]
     texts = {text for column in spellings for text in column} - {""}
     label = {text: text for text in texts}

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from simstudy.arrays import Integers
 from simstudy.errors import InputError
 from simstudy.model.notes import listing
+from simstudy.model.reading.value_labels import ValueLabels
 
 _INVISIBLE = re.compile("[\x00\u200b\ufeff]")
 
@@ -48,6 +49,7 @@ class RawTable:
     typed: bool = True  # False if the format stores numbers as text
     decimal: str | None = None  # the mark that the user gave
     likely_decimal: str | None = "."  # the mark that the rest of the file suggests
+    value_labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)  # by column
 
     def __post_init__(self) -> None:
         if not len(self.frame):
@@ -71,7 +73,14 @@ class RawTable:
             raise InputError(
                 f"No column of {self.source} is named {name!r}.{hint} It has {columns}."
             )
-        return self.frame.iloc[:, found[0]]
+        return self.column_at(found[0])
+
+    def column_at(self, position: int) -> pd.Series:
+        column = self.frame.iloc[:, position]
+        if column.dtype.kind in "iuf" and (words := self.value_labels.get(str(column.name))):
+            column = column.copy()
+            column.attrs["labels"] = ValueLabels.of(column, words)
+        return column
 
     def where(self, rows: Integers) -> str:
         """'lines 4 and 9 of trade.csv', from positions in the frame."""

@@ -13,6 +13,7 @@ from simstudy.errors import InputError
 from simstudy.model.notes import Notes, listing
 from simstudy.model.reading.numerals import MISSING, looks_numeric, parse_number
 from simstudy.model.reading.raw_table import RawTable, clean
+from simstudy.model.reading.value_labels import ValueLabels, labels_of
 
 
 def read_values(
@@ -20,6 +21,8 @@ def read_values(
 ) -> Floats | pd.Categorical:
     """A column as float64 or as categories. With `labels`, numbers and words may mix."""
     column = table.column(name)
+    if words := labels_of(column):
+        return _labelled(column.to_numpy(dtype=float, na_value=np.nan), words, name, notes, labels)
     if column.dtype.kind in "biuf":
         return column.to_numpy(dtype=float, na_value=np.nan)
     if column.dtype.kind in "mMc" and not labels:
@@ -64,8 +67,22 @@ def warn_of_lookalikes(labels: Iterable[str], owner: str, notes: Notes) -> None:
         )
 
 
+def _labelled(
+    codes: Floats, words: ValueLabels, name: str, notes: Notes, categories: bool
+) -> Floats | pd.Categorical:
+    if categories or words.are_categories:
+        warn_of_lookalikes(words.levels.values(), f"Column {name!r}", notes)
+        return words.as_categories(codes)
+    if special := [f"{code:.15g} ({word!r})" for code, word in words.used.items() if code]:
+        notes.warn(
+            f"Column {name!r} was read as numbers, including the labelled {listing(special)}. "
+            f"If a code marks a missing value, empty those cells; C({name}) gives categories."
+        )
+    return codes
+
+
 def _partly_labelled(column: pd.Series) -> bool:
-    """Stata's value labels may cover only some values, such as a code for 'no answer'."""
+    """pandas.read_stata mixes labels with codes where only some values have a label."""
     return len({isinstance(level, str) for level in column.cat.categories}) > 1
 
 

@@ -9,7 +9,13 @@ from simstudy.arrays import Floats
 from simstudy.averages import Contrast, MarginalEffect
 from simstudy.errors import InputError, check_choice
 from simstudy.model.assembly.estimable import Model
-from simstudy.model.formula.moving import assignable, derivatives, is_indicator
+from simstudy.model.formula.moving import (
+    EntangledError,
+    assignable,
+    derivatives,
+    is_indicator,
+    moved_covariates,
+)
 from simstudy.model.notes import Notes, listing
 from simstudy.network import Changes
 
@@ -35,7 +41,7 @@ def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None
             raise InputError(f"Set {name} to one value, or to a function of its current values.")
         value = setting(current.copy()) if callable(setting) else setting
         changed[symbols[name]] = assignable(regressors, symbols[name], value)
-    covariates = regressors.covariates(changed)
+    covariates = moved_covariates(regressors, changed)
     moved = sorted({k for symbol in changed for k in regressors.uses(symbol)})
     if lost := _dropped_terms(model, moved, regressors.covariates(), covariates):
         raise InputError(f"That change moves {lost}, which was dropped, so its effect is unknown.")
@@ -47,16 +53,15 @@ def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None
 def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffect]:
     """A difference for each category or 0/1 variable, and a derivative for any other."""
     effects: list[Contrast | MarginalEffect] = []
-    for symbol in model.regressors.values:
-        if not set(model.regressors.uses(symbol)) & set(model.kept):
+    regressors = model.regressors
+    for symbol in regressors.values:
+        if not set(regressors.uses(symbol)) & set(model.kept):
             continue
-        if (
-            model.regressors.is_category(symbol)
-            or model.regressors.values[symbol].isin([0, 1]).all()
-        ):
-            effects += _contrasts(model, symbol, notes)
-        else:
-            effects += _derivative(model, symbol, notes)
+        discrete = regressors.is_category(symbol) or regressors.values[symbol].isin([0, 1]).all()
+        try:
+            effects += list((_contrasts if discrete else _derivative)(model, symbol, notes))
+        except EntangledError as error:
+            notes.warn(f"No marginal effect for {regressors.expression.spell(symbol)}: {error}")
     if not effects:
         raise InputError(" ".join(notes))
     return effects
@@ -65,10 +70,10 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
 def _contrasts(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast]:
     regressors, moved = model.regressors, model.regressors.uses(symbol)
     name, levels = regressors.expression.spell(symbol), regressors.levels(symbol)
-    before = regressors.covariates({symbol: assignable(regressors, symbol, levels[0])})
+    before = moved_covariates(regressors, {symbol: assignable(regressors, symbol, levels[0])})
     baseline = _as_changes(model, moved, before)
     for level in levels[1:]:
-        after = regressors.covariates({symbol: assignable(regressors, symbol, level)})
+        after = moved_covariates(regressors, {symbol: assignable(regressors, symbol, level)})
         label = name
         if regressors.is_category(symbol):
             shown = [f"{v:.15g}" if isinstance(v, float) else v for v in (level, levels[0])]
