@@ -130,6 +130,8 @@ def _estimate(
 
     leaves_out = method in ("jackknife", "weighted_jackknife")
     estimate = ESTIMATORS[method](sample, vcov=vcov, **settings.jackknife if leaves_out else {})
+    if leaves_out:
+        cautions.describe_sets(model.network, notes)
     if (settings.leave_out, settings.relabelings) != (1, 1):
         notes.add(
             f"Leave-out samples lack up to {counted(settings.leave_out, 'diagonal')} each, in "

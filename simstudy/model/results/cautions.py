@@ -8,6 +8,7 @@ from simstudy.estimators import Estimate
 from simstudy.model.assembly.estimable import Model
 from simstudy.model.assembly.pairs import Pairs
 from simstudy.model.notes import Notes, counted, listing
+from simstudy.network import Network, crowded_terms, uses_diagonals
 from simstudy.solver import Fit, separating_covariates
 
 _BINARY = ("probit", "logit")
@@ -85,6 +86,16 @@ def describe_network(model: Model, notes: Notes) -> None:
                 f"The links form {groups} disconnected groups. Pairs across groups count as "
                 "pairs that could have linked; if they could not, fit each group on its own."
             )
+
+
+def describe_sets(network: Network, notes: Notes) -> None:
+    """Say so if the jackknife cannot use the paper's leave-out sets."""
+    if terms := crowded_terms(network):
+        instead = "shuffled the agents" if uses_diagonals(network) else "used the other diagonals"
+        notes.add(
+            f"The variation of {listing(terms)} lies in a few of the paper's leave-out sets, "
+            f"which would distort the correction, so the jackknife {instead}."
+        )
 
 
 def warn_of_rounding(model: Model, notes: Notes) -> None:

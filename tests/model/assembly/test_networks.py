@@ -40,7 +40,8 @@ def test_saved_row_numbers_are_not_taken_for_ids(fit, friends, people, tmp_path)
     people = people.assign(id=people.id // 3).rename(columns={"id": "person"})
     shuffled = people.sample(frac=1, random_state=0, ignore_index=True).iloc[:, ::-1]
     shuffled.to_csv(path := tmp_path / "people.csv")
-    assert_allclose(fit(f"link ~ {BY_AGENT}", friends, agents=path).tidy(), expected)
+    with pytest.warns(SimstudyWarning, match="'person', though its row numbers"):
+        assert_allclose(fit(f"link ~ {BY_AGENT}", friends, agents=path).tidy(), expected)
 
 
 def test_matrices_agree_with_the_table(fit, friends, people):

@@ -119,3 +119,10 @@ def test_poisson_information_errors_warn_of_other_variances(fit, firms, factor, 
     assert not fit("sales ~ log_distance + same_sector", firms, **options).summary().notes
     with pytest.warns(SimstudyWarning, match=cause):
         fit(f"I(sales * {factor}) ~ log_distance + same_sector", firms, **options)
+
+
+def test_a_dummy_for_domestic_flows_is_not_doubled(mle):
+    options = {"family": "poisson", "self_links": "keep", "method": "jackknife"}
+    result = mle("flow ~ log(km) + pact + home", "domestic.csv", **options)
+    assert_allclose(result.coef(), [-0.764135, 0.455142, 2.409632], atol=0.03)
+    assert "variation of home lies in a few" in result.summary().notes[0]
