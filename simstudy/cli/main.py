@@ -16,6 +16,8 @@ _COMMANDS = {
     "replicate": "rebuild the paper's tables and set each cell beside the published one",
     "run": "run a Monte Carlo study, or resume one",
     "report": "write a stored study's summary, figures and HTML page again",
+    "plot": "draw one measure of a stored study",
+    "table": "tabulate measures of a stored study",
     "replay": "compute one stored replication again and save its network",
     "fit": "fit a network model with fixed effects to a file of pairs",
 }
