@@ -10,6 +10,8 @@ _PUBLIC = {
     "fit": "model",
     "run": "study",
     "load": "study",
+    "plot": "report.figures.plotting",
+    "table": "report.tables.tabulation",
     "jackknife": "estimators",
     "Estimate": "estimators",
     "Sample": "estimators",

@@ -3,19 +3,14 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from simstudy.paper.verdicts import Z_LIMIT
-from simstudy.report.figures.drawing import (
-    REFERENCE_LINE,
-    figure_of,
-    legend_below,
-    mark_off_scale,
-    panels,
-    plain_number,
-)
-from simstudy.report.figures.style import Look
+from simstudy.report.figures.key import Key
+from simstudy.report.figures.looks import Look
+from simstudy.report.figures.marks import REFERENCE_LINE
+from simstudy.report.figures.scales import plain_number
+from simstudy.report.figures.style import TEXT_WIDTH
 
 CAPTION = (
     "Every rebuilt cell against the published one, on a scale that is logarithmic beyond ±0.01, "
@@ -32,7 +27,8 @@ _SIZES = {"reproduced": 1.8, "separation": 3.5, "differs": 4.5}
 
 def draw_agreement(comparison: pd.DataFrame) -> Figure:
     """`comparison` holds cells that were rebuilt, none of them skipped."""
-    values, gaps = panels(2, columns=2, height=2.75)
+    figure, key = Figure(figsize=(TEXT_WIDTH, 3.05)), Key()
+    values, gaps = figure.subplots(1, 2)
     tables = comparison["exhibit"].unique()
     # Each table's cells are spread across its slot, in the paper's order.
     within = comparison.groupby("exhibit")["z"]
@@ -53,10 +49,13 @@ def draw_agreement(comparison: pd.DataFrame) -> Figure:
         for axes, columns in [(values, ["paper", "reproduced"]), (gaps, ["x", "z"])]:
             x, y = rows[columns].to_numpy(float).T
             axes.plot(x, y, **style)
-            mark_off_scale(axes, x, y, look.color)
-    entries = [Line2D([], [], **look.line, label=name.title()) for name, look in _LOOKS.items()]
-    legend_below(figure_of(values), entries)
-    return figure_of(values)
+            low, high = axes.get_ylim()
+            for beyond, edge, marker in [(y < low, low, "v"), (y > high, high, "^")]:
+                arrow: dict = {"color": look.color, "clip_on": False, "in_layout": False}
+                axes.plot(x[beyond], [edge] * beyond.sum(), marker, **arrow)
+        key.add_mark(verdict.title(), **look.line)
+    key.draw_below(figure)
+    return figure
 
 
 def _set_signed_log_axes(axes: Axes, largest: float) -> None:

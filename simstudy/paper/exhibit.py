@@ -15,7 +15,9 @@ from simstudy.paper.datasets import DataFile
 from simstudy.paper.verdicts import describe
 from simstudy.paper.workspace import Workspace
 from simstudy.report.figures.style import figure_style, save_figure
-from simstudy.report.tables.layout import Table, to_text, write_table
+from simstudy.report.tables.export import write_table
+from simstudy.report.tables.layout import Table
+from simstudy.report.tables.plain import to_text
 
 
 @dataclass(frozen=True)

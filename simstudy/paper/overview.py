@@ -16,9 +16,11 @@ from simstudy.paper.verdicts import (
     VERDICTS,
     published_cells,
 )
-from simstudy.report.figures.style import figure_style, save_figure
-from simstudy.report.pages import embedded_figure, render
+from simstudy.report.figures.style import TEXT_WIDTH, figure_style, save_figure
+from simstudy.report.pages import linked_figure, render
 from simstudy.report.tables.layout import Table
+
+_FORMATS = ("pdf", "png")
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def write_overview(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.Data
     """Write the overview of whatever has been built, by this run or by an earlier one."""
     comparison = write_comparison(exhibits, tables_dir)
     figures = [
-        embedded_figure(tables_dir / name, f"{exhibit.heading}. {exhibit.caption}")
+        linked_figure(name, _FORMATS, TEXT_WIDTH, f"{exhibit.heading}. {exhibit.caption}")
         for name, exhibit in exhibits.items()
         if isinstance(exhibit, FigureExhibit) and (tables_dir / f"{name}.png").exists()
     ]
@@ -82,7 +84,7 @@ def write_overview(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.Data
     if len(rebuilt):
         with figure_style():
             save_figure(draw_agreement(rebuilt), tables_dir / "agreement")
-        figures.append(embedded_figure(tables_dir / "agreement", CAPTION))
+        figures.append(linked_figure("agreement", _FORMATS, TEXT_WIDTH, CAPTION))
 
     entries = _entries(exhibits, tables_dir)
     tables = [entry for entry in entries if len(entry.cells.comparison)]

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simstudy.escaping import latex_text
+from simstudy.escaping import figure_text, latex_text
 from simstudy.model.results.summary import Panel, Summary, method_name
-from simstudy.report.tables.layout import Cell, Table, to_latex
+from simstudy.report.tables.latex import to_latex
+from simstudy.report.tables.layout import Cell, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +34,7 @@ def coefficient_table(summary: Summary) -> str:
     outcome = summary.formula.partition("~")[0].strip()
     title = f"Model of {'links' if outcome == '1' else outcome}"
     notes = " ".join([*summary.facts(), *summary.remarks()])
-    return to_latex(Table(header=[names], panels=panels, notes=notes, title=title), label="fit")
+    return to_latex(Table([names], panels, notes, title=title, label="tab:fit"))
 
 
 def _name(term: str) -> Cell:
@@ -55,14 +56,12 @@ def _number(text: str) -> Cell:
 def coefficient_plot(summary: Summary) -> "Figure":
     """Each estimate with its 95% interval, and the MLE beside it."""
     # Imported here so that a table does not wait for matplotlib.
-    from matplotlib.figure import Figure
-
-    from simstudy.report.figures.style import COLUMN_WIDTH, figure_style
+    from simstudy.report.figures.style import COLUMN_WIDTH, StyledFigure, figure_style
 
     heights = [0.8 + len(panel.table) * _row_height(panel) for panel in summary.panels]
     longest = min(_NAME_WIDTH, max(len(term) for p in summary.panels for term in p.table.index))
     with figure_style():
-        figure = Figure(figsize=(max(COLUMN_WIDTH, 2.4 + 0.06 * longest), sum(heights)))
+        figure = StyledFigure(figsize=(max(COLUMN_WIDTH, 2.4 + 0.06 * longest), sum(heights)))
         parts = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)
         for part, panel in zip(parts.flat, summary.panels, strict=True):
             shared = _one_scale(panel)
@@ -90,10 +89,11 @@ def _one_scale(panel: Panel) -> bool:
 
 
 def _draw(ax: "Axes", panel: Panel, terms: slice) -> None:
-    from simstudy.report.figures.style import GREY, figure_text, looks
+    from simstudy.report.figures.looks import looks
+    from simstudy.report.figures.style import GREY
 
     table, styles = panel.table.iloc[terms], looks(["mle", panel.method])
-    points: dict[str, dict] = {name: look.line | {"linestyle": ""} for name, look in styles.items()}
+    points: dict[str, dict] = {name: look.point for name, look in styles.items()}
     rows = np.arange(len(table))
     beside = panel.method != "mle" and table["mle"].notna().any()
     offset = 0.15 * beside

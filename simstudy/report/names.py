@@ -1,9 +1,14 @@
-"""What tables and figures call the estimators, measures and swept parameters."""
+"""What tables and figures call the estimators, measures and settings, and how each is read."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+
+from simstudy.errors import InputError
+from simstudy.escaping import Math, joined
 
 _ESTIMATORS = {
     "mle": "MLE",
@@ -20,20 +25,55 @@ _ESTIMATORS = {
     "transitivity_test": "Transitivity test, jackknife",
     "transitivity_test_mle": "Transitivity test, MLE",
 }
-MEASURE_NAMES = {
-    "mean": "Mean",
-    "bias": "Bias",
-    "median_bias": "Med. bias",
-    "sd": "SD",
-    "rmse": "RMSE",
-    "median_absolute_error": "Med. abs. error",
-    "range_5_95": "5–95 range",
-    "bias_over_sd": "Bias/SD",
-    "rejection": "Rej. (5%)",
-    "coverage": "Coverage",
-    "interval_length": "Length",
-    "se_over_sd": "SE/SD",
+_SETTINGS = {  # on an axis, and before a value
+    "n": (Math("Number of agents, $N$"), Math("$N$")),
+    "agents": (Math("Number of agents, $N$"), Math("$N$")),
+    "density": ("Network density", "density"),
+    "network_density": ("Mean network density", "mean density"),
+    "mean_degree": ("Mean degree", "mean degree"),
+    "reciprocity": ("Strength of reciprocity", "reciprocity"),
+    "transitivity": ("Strength of transitivity", "transitivity"),
+    "regime": ("Regime", "regime"),
+    "error": ("Estimate less true value", ""),
+    "design": ("Design", ""),
+    "term": ("Term", ""),
+    "estimator": ("Estimator", ""),
+    "measure": ("Measure", ""),
 }
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a measure is shown: its names, its range, and its `ideal` value if it has one."""
+
+    heading: str
+    label: str
+    ideal: float | None = None
+    is_rate: bool = False
+    is_size: bool = False  # never negative, and less is better
+
+
+READINGS = {
+    "mean": Reading("Mean", "Mean"),
+    "bias": Reading("Bias", "Bias", ideal=0),
+    "median_bias": Reading("Med. bias", "Median bias", ideal=0),
+    "sd": Reading("SD", "Standard deviation", is_size=True),
+    "rmse": Reading("RMSE", "RMSE", is_size=True),
+    "median_absolute_error": Reading("Med. abs. error", "Median absolute error", is_size=True),
+    "range_5_95": Reading("5–95 range", "5th to 95th percentile range", is_size=True),
+    "bias_over_sd": Reading("Bias/SD", "Bias over SD", ideal=0),
+    "rejection": Reading("Rej. (5%)", "Rejection rate of a 5% test", ideal=0.05, is_rate=True),
+    "coverage": Reading("Coverage", "Coverage of a 95% interval", ideal=0.95, is_rate=True),
+    "interval_length": Reading("Length", "Mean length of the interval", is_size=True),
+    "se_over_sd": Reading("SE/SD", "Mean standard error over SD", ideal=1),
+    "no_mle": Reading("No MLE", "Share with no finite MLE", is_rate=True),
+}
+COUNTS = {"replications": "Reps", "failed": "Failed", "separated": "Sep."}
+MEASURE_NAMES = {name: reading.heading for name, reading in READINGS.items()} | COUNTS
+
+
+def reading_of(measure: str) -> Reading:
+    return READINGS.get(measure, Reading(measure, measure))
 
 
 def estimator_name(label: str) -> str:
@@ -41,16 +81,61 @@ def estimator_name(label: str) -> str:
     return _ESTIMATORS.get(label, label)
 
 
-def setting_name(parameter: str, value: object) -> str:
-    shown = f"{value:g}" if isinstance(value, float) else value
-    return f"{'N' if parameter == 'n' else parameter} = {shown}"
+@dataclass(frozen=True)
+class Names:
+    """The usual names, and the author's: `estimators` by label, and `labels` for anything else."""
 
+    estimators: Mapping[str, str] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    math: bool = False
 
-def case_name(case: Mapping[str, Any], swept: Sequence[str], with_design: bool = True) -> str:
-    """The design and the swept settings, leaving out a setting that is the design's own name."""
-    design = str(case["design"])
-    settings = [name for name in swept if pd.notna(case[name])]
-    parts = [setting_name(name, case[name]) for name in settings if case[name] != design]
-    named = with_design or len(parts) < len(settings) or not parts
-    shown = "very sparse" if design == "very_sparse" else design
-    return ", ".join([shown, *parts] if named and design not in settings else parts)
+    def own(self, text: object) -> str:
+        """The author's text, which has mathematics only if that was asked for."""
+        if not self.math:
+            return str(text)
+        if len(re.findall(r"(?<!\\)\$", str(text))) % 2:
+            raise InputError(rf"{text!r} has an unmatched dollar sign. For a plain one, write \$.")
+        return Math(text)
+
+    def axis(self, name: str) -> str:
+        """The label of an axis that shows this setting or measure."""
+        usual = _SETTINGS[name][0] if name in _SETTINGS else reading_of(name).label
+        return self._chosen(name, usual)
+
+    def prefix(self, setting: str) -> str:
+        """A setting's short name, as before one of its values."""
+        return self._chosen(setting, _SETTINGS.get(setting, ("", setting))[1])
+
+    def value(self, column: str, value: Any) -> str:
+        """One value of a column, as on a tick or at the head of a row."""
+        if pd.isna(value):
+            return "none"
+        if column == "estimator":
+            renamed = self.estimators.get(value)
+            return self._chosen(value, estimator_name(value)) if not renamed else self.own(renamed)
+        if column == "measure":
+            return self._chosen(value, MEASURE_NAMES.get(value, value))
+        if isinstance(value, str):
+            return self._chosen(value, "very sparse" if value == "very_sparse" else value)
+        digits = 3 if column == "network_density" else 10
+        return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+
+    def title(self, row: Mapping[str, Any], columns: Sequence[str]) -> str:
+        """What the values in `columns` of a row are called together: `probit, N = 50`."""
+        parts = []
+        for column in columns:
+            value = row[column]
+            if pd.isna(value):
+                continue
+            stands_alone = column in ("design", "term", "estimator", "measure") or (
+                isinstance(value, str) and (value == row.get("design") or value in self.labels)
+            )
+            parts.append(
+                joined(
+                    " = ", ["" if stands_alone else self.prefix(column), self.value(column, value)]
+                )
+            )
+        return joined(", ", dict.fromkeys(parts))
+
+    def _chosen(self, name: str, usual: str) -> str:
+        return self.own(self.labels[name]) if name in self.labels else usual

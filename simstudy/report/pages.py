@@ -1,11 +1,10 @@
-"""Self-contained pages from Jinja templates: styles are inline, and figures embedded."""
+"""Pages from Jinja templates. They need no network: styles are inline, and figures beside them."""
 
-import base64
-from pathlib import Path
+from collections.abc import Sequence
 
 import jinja2
 
-from simstudy.escaping import markdown_text
+from simstudy.escaping import markdown_text, plain_text
 
 
 def render(template: str, package: str = "simstudy.report", **values: object) -> str:
@@ -19,18 +18,19 @@ def render(template: str, package: str = "simstudy.report", **values: object) ->
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["markdown"] = markdown_text
+    environment.filters.update(markdown=markdown_text, plain=plain_text)
     return environment.get_template(template).render(**values)
 
 
-def embedded_figure(path_stem: Path, caption: str) -> dict[str, object]:
-    """What the `figure` macro needs to show a saved figure, a third larger than in print."""
-    png = Path(f"{path_stem}.png").read_bytes()
-    pixels = int.from_bytes(png[16:20])  # the width, in the PNG's header
-    source = "data:image/png;base64," + base64.b64encode(png).decode()
+def linked_figure(
+    stem: str, formats: Sequence[str], inches: float, caption: str
+) -> dict[str, object]:
+    """What the `figure` macro needs to show a saved figure. `stem` is its path from the page."""
     return {
-        "name": path_stem.name,
-        "source": source,
-        "width": pixels * 128 // 300,
+        "name": stem.rpartition("/")[2],
+        "source": f"{stem}.{'png' if 'png' in formats else 'svg'}",
+        "files": [f"{stem}.{extension}" for extension in formats],
+        "width": round(128 * inches),  # a third larger than in print
+        "least_width": round(85 * inches),  # on a phone it scrolls, rather than become illegible
         "caption": caption,
     }

@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 
@@ -19,23 +17,6 @@ def unreliable(sample):
 
 def broken(sample):
     raise ValueError("never works")
-
-
-def test_a_sweep_gets_its_figures_and_a_later_report_clears_them(tmp_path):
-    results = simstudy.run("probit", ["mle", "jackknife"], 5, grid={"n": [20, 30]}, n_jobs=1)
-    page = write_report(results, tmp_path).read_text(encoding="utf-8")
-    curves = {f"{name}_by_n" for name in ("performance", "bias", "rmse", "rejection", "no_mle")}
-    for suffix in ("pdf", "png"):
-        made = {path.stem for path in tmp_path.glob(f"figures/*.{suffix}")}
-        assert made == curves | {"distributions", "qq", "zip"}
-    assert set(re.findall(r'(?:src|href)="(#|data:|[^"]*)', page)) == {"#", "data:"}
-    bias = results.summary().query("n == 30 and estimator == 'mle' and measure == 'bias'").iloc[0]
-    assert f"{bias['value']:.3f}<small>({bias['mcse']:.3f})" in page
-
-    (tmp_path / "figures" / "mine.pdf").touch()
-    write_report(simstudy.run("probit", ["mle"], 5, n_jobs=1), tmp_path)
-    left = {path.stem for path in tmp_path.glob("figures/*")}
-    assert left == {"distributions", "qq", "zip", "mine"}
 
 
 def test_failures_are_shown_and_names_stay_text(tmp_path):

@@ -3,7 +3,7 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from simstudy.study.analysis.results import Results
@@ -43,22 +43,34 @@ def publish(results: "Results", directory: Path) -> None:
     write_report(results, directory)
     print(_overview(results), flush=True)
     print(
-        "Monte Carlo standard errors are in parentheses. Every measure is in "
+        "Monte Carlo standard errors are in parentheses; a rate of 0 or 1 has its 95% interval. "
+        "Every measure is in "
         f"{directory / 'summary.csv'}, and the figures in {directory / 'index.html'}.",
         file=sys.stderr,
     )
 
 
+def _written(row: dict[str, Any]) -> str:
+    from simstudy.report.tables.entries import rate_interval
+
+    certain = row["measure"] == "rejection" and row["value"] in (0, 1)
+    return f"{row['value']:.4g} " + (rate_interval(row) if certain else f"({row['mcse']:.2g})")
+
+
 def _overview(results: "Results") -> str:
     import pandas as pd
 
-    summary = results.summary()
+    from simstudy.report.selection import summary_of
+    from simstudy.report.uncertainty import with_intervals
+
+    summary = summary_of(results)
     summary = summary[summary["measure"].isin(_SHOWN)]
+    summary = with_intervals(summary, (summary["measure"] == "rejection").to_numpy())
     swept = [name for name in results.swept if (summary[name] != summary["design"]).any()]
     keys = ["design", *swept, "estimator", "term"]
     rows = []
     for values, group in summary.groupby(keys, dropna=False, sort=False):
-        cells = {row.measure: f"{row.value:.4g} ({row.mcse:.2g})" for row in group.itertuples()}
+        cells = {row["measure"]: _written(row) for row in group.to_dict("records")}
         counts = {
             "replications": group["replications"].min(),
             **group[["failed", "separated", "warned"]].max(),

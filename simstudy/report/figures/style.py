@@ -1,34 +1,41 @@
-"""One look for every figure: a journal's sizes and fonts, and a style for each estimator."""
+"""A journal's sizes and fonts for every figure, and saving with them."""
 
 import io
-import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import Any
 
+import matplotlib
 import matplotlib.style
-import seaborn as sns
 from matplotlib.figure import Figure
 
+from simstudy.errors import InputError, check_choice
 from simstudy.files import write_if_changed
 
 COLUMN_WIDTH = 3.25  # inches
 TEXT_WIDTH = 6.5
 GREY = "#666666"
+# What each format would otherwise say of the date and the software.
+IMAGE_FORMATS: dict[str, dict] = {
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None},
+}
 
 _SETTINGS = {
-    "font.family": "STIXGeneral",  # ships with matplotlib, so every machine draws the same glyphs
+    # These ship with matplotlib, so every machine draws the same glyphs.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
     "pdf.fonttype": 42,  # embedded TrueType: journals refuse the default, Type 3
-    "font.size": 9,
-    "axes.titlesize": 9,
-    "axes.labelsize": 9,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
-    "legend.fontsize": 8,
-    "figure.labelsize": 9,
-    "figure.titlesize": 9,
+    "font.size": 9.5,
+    "axes.titlesize": "medium",
+    "axes.labelsize": "medium",
+    "xtick.labelsize": "small",
+    "ytick.labelsize": "small",
+    "legend.fontsize": "small",
+    "figure.labelsize": "medium",
+    "figure.titlesize": "medium",
     "legend.frameon": False,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
@@ -41,90 +48,72 @@ _SETTINGS = {
     "lines.markersize": 3.8,
     "lines.markeredgewidth": 0.7,
     "figure.constrained_layout.use": True,
+    "svg.hashsalt": "simstudy",  # else an SVG's ids are random
     "savefig.dpi": 300,
 }
 
-Dashes = str | tuple[float, tuple[float, ...]]
 
+class StyledFigure(Figure):
+    """A figure that keeps its settings, as matplotlib reads some of them only on saving."""
 
-@dataclass(frozen=True)
-class Look:
-    """How a series is drawn. Marker, fill and dashes tell series apart without the colour."""
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._settings = _changed_settings()
 
-    color: str
-    marker: str
-    linestyle: Dashes = "-"
-    hollow: bool = False
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with matplotlib.rc_context(self._settings):
+            super().savefig(*arguments, **keywords)
 
-    @property
-    def line(self) -> dict:
-        """Keyword arguments for `Axes.plot`."""
-        return {
-            "color": self.color,
-            "marker": self.marker,
-            "linestyle": self.linestyle,
-            "markerfacecolor": "white" if self.hollow else self.color,
-        }
-
-
-# Okabe and Ito's colour-blind palette, with two of Paul Tol's in place of its yellow.
-# Triangles that point up or down are kept for values beyond an axis.
-_ESTIMATOR_LOOKS = {
-    "mle": Look("#000000", "o"),
-    "dzemski": Look("#CC79A7", "X", ":"),
-    "analytical": Look("#E69F00", "s", "--", hollow=True),
-    "jackknife": Look("#56B4E9", "D", "--", hollow=True),
-    "weighted_jackknife": Look("#0072B2", "D"),
-    "agent_jackknife": Look("#009E73", "P", "-."),
-    "split_jackknife": Look("#882255", "o", (0, (3, 1, 1, 1, 1, 1)), hollow=True),
-    "conditional_logit": Look("#999933", "*", (0, (6, 2))),
-    "bias_reduced": Look("#D55E00", "s"),
-    # The tests never share a figure with the estimators above.
-    "reciprocity_test": Look("#0072B2", "o"),
-    "reciprocity_test_mle": Look("#0072B2", "o", "--", hollow=True),
-    "transitivity_test": Look("#D55E00", "s"),
-    "transitivity_test_mle": Look("#D55E00", "s", "--", hollow=True),
-}
-_SPARE_COLORS = ["#332288", "#117733", "#AA4499", "#CC6677", "#44AA99", "#777777"]
-_SPARE_LOOKS = [
-    Look(color, marker, ":" if hollow else "--", hollow)
-    for hollow, markers in [(False, "p<h>d8"), (True, ">d8p<h")]
-    for color, marker in zip(_SPARE_COLORS, markers, strict=True)
-]
-
-
-def looks(estimators: Iterable[str]) -> dict[str, Look]:
-    """Each estimator's look. One that is not built in takes a spare, chosen by its name."""
-    names = list(dict.fromkeys(estimators))
-    chosen = {name: _ESTIMATOR_LOOKS[name] for name in names if name in _ESTIMATOR_LOOKS}
-    for name in sorted(set(names) - set(chosen)):
-        start = zlib.crc32(name.encode()) % len(_SPARE_LOOKS)
-        spares = _SPARE_LOOKS[start:] + _SPARE_LOOKS[:start]
-        chosen[name] = next((look for look in spares if look not in chosen.values()), spares[0])
-    return {name: chosen[name] for name in names}
-
-
-def figure_text(text: object) -> str:
-    """A user's name as a label: matplotlib would read dollar signs as mathematics."""
-    return str(text).replace("$", r"\$")
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=130)
+        return image.getvalue()
 
 
 @contextmanager
 def figure_style() -> Iterator[None]:
     """Draw and save figures inside this block. It ignores, and restores, the user's settings."""
-    ticks = sns.axes_style("ticks", {"axes.edgecolor": "black", "text.color": "black"})
-    with matplotlib.style.context(["default", ticks, _SETTINGS]):
+    with matplotlib.style.context(["default", _SETTINGS]):
         yield
 
 
+def default_settings() -> AbstractContextManager[None]:
+    """Inside this block the user's matplotlib settings are set aside, as for a report."""
+    return matplotlib.style.context("default")
+
+
+@contextmanager
+def users_style(style: Any = None) -> Iterator[None]:
+    """Our settings, under any that the user has changed in matplotlib, under `style`."""
+    with matplotlib.rc_context(_SETTINGS | _changed_settings()):
+        try:
+            matplotlib.style.use(style or [])
+        except (OSError, KeyError, TypeError, ValueError) as error:
+            raise InputError(
+                f"{style!r} is not a matplotlib style: {error} Give a style's name, the path of "
+                "a .mplstyle file, or a mapping of rcParams."
+            ) from error
+        yield
+
+
+def save_image(figure: Figure, path: Path) -> None:
+    """Write a PDF, PNG or SVG. It holds no date, so equal figures give equal bytes."""
+    extension = path.suffix[1:].lower()
+    check_choice("figure format", extension, IMAGE_FORMATS)
+    image = io.BytesIO()
+    figure.savefig(image, format=extension, metadata=IMAGE_FORMATS[extension])
+    write_if_changed(path, image.getvalue())
+
+
 def save_figure(figure: Figure, path_stem: Path) -> None:
-    """Write `<path_stem>.pdf` and `.png`. They hold no date, so equal figures give equal bytes."""
-    blank: dict[str, dict] = {
-        "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-        "png": {"Software": None},
-    }
+    """Write `<path_stem>.pdf` and `.png`."""
     with figure_style():
-        for extension, metadata in blank.items():
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=extension, metadata=metadata)
-            write_if_changed(Path(f"{path_stem}.{extension}"), buffer.getvalue())
+        for extension in ("pdf", "png"):
+            save_image(figure, Path(f"{path_stem}.{extension}"))
+
+
+def _changed_settings() -> dict[Any, Any]:
+    current, default = matplotlib.rcParams, matplotlib.rcParamsDefault
+    about_looks = (key for key in current if not key.startswith(("backend", "interactive")))
+    return {key: current[key] for key in about_looks if current[key] != default[key]}

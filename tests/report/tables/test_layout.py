@@ -6,15 +6,9 @@ import subprocess
 
 import pytest
 
-from simstudy.report.tables.layout import (
-    Cell,
-    Table,
-    number,
-    to_csv,
-    to_markdown,
-    to_text,
-    write_table,
-)
+from simstudy.report.tables.export import write_table
+from simstudy.report.tables.layout import Cell, Table, number
+from simstudy.report.tables.plain import to_csv, to_markdown, to_text
 
 NAME = r"[*] \input{x} 5% & $a_b^c$ #1 ~ <|>"
 TABLE = Table(

@@ -1,0 +1,36 @@
+"""What the figures of the replications themselves share."""
+
+import numpy as np
+import pandas as pd
+
+from simstudy.report.figures.panel import Panel
+from simstudy.report.figures.scales import overruled, padded, typical
+from simstudy.report.uncertainty import percent
+
+
+def error_window(panel: Panel, margin: float = 0) -> tuple[float, float]:
+    """Limits that hold the truth and the bulk of each estimator, but for those that explode.
+
+    Panels of one case share them.
+    """
+    case = panel.sheet.selection.case_columns
+    rows = panel.peers.merge(panel.rows[case].drop_duplicates(), on=case).dropna(subset="error")
+    if rows.empty:
+        return overruled((-1, 1), panel.limits("error"))
+    errors = rows.groupby("estimator")["error"]
+    least, q1, q3, most = (errors.quantile(q) for q in (0, 0.25, 0.75, 1))
+    lows, highs = np.maximum(least, q1 - 2 * (q3 - q1)), np.minimum(most, q3 + 2 * (q3 - q1))
+    reach = np.maximum(-lows, highs)
+    tame = reach <= 4 * typical(reach)
+    ends = [lows[tame].min() - margin, highs[tame].max() + margin, *[0] * has_truth(panel)]
+    return overruled(padded(min(ends), max(ends)), panel.limits("error"))
+
+
+def has_truth(panel: Panel) -> bool:
+    return bool(panel.peers["truth"].notna().any())
+
+
+def troubles(rows: pd.DataFrame, shown: pd.Series) -> str:
+    """The shares of an estimator's draws that are separated, and that are not `shown`."""
+    shares = {"separated": rows["separated"].mean(), "failed": 1 - shown.mean()}
+    return ", ".join(f"{percent(share)} {what}" for what, share in shares.items() if share)

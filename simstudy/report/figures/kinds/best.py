@@ -1,0 +1,74 @@
+"""Which estimator has the least value of a measure, in each cell of a two-way sweep."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from simstudy.errors import InputError
+from simstudy.report.figures.mosaic import draw_grid, explain_signs, height
+from simstudy.report.figures.panel import Kind, Panel
+from simstudy.report.names import READINGS
+from simstudy.report.selection import groups
+from simstudy.report.uncertainty import signs
+from simstudy.study.analysis.measures import CRITICAL_VALUE
+
+# A few huge estimates make a measure and its Monte Carlo error huge alike. That is no tie.
+_FURTHEST_TIE = 3
+_MARKERS_IN_A_ROW = 3
+
+
+def draw(axes: Axes, panel: Panel) -> None:
+    sheet = panel.sheet
+    if not panel.reading.is_size:
+        sizes = ", ".join(name for name, reading in READINGS.items() if reading.is_size)
+        raise InputError(f"A best figure needs a measure of which less is better: {sizes}.")
+    if "estimator" in (sheet.x, sheet.y) or len(sheet.looks) < 2:
+        raise InputError(
+            "A best figure compares two or more estimators over two settings, x and y."
+        )
+    name = sheet.selection.names.axis(panel.measure)
+    sheet.key.add_note(
+        f"{name}: a tinted cell shows the estimator with the least. A white cell shows those that "
+        "the paired 95% Monte Carlo interval cannot tell from the least, which comes first."
+    )
+    for cell in groups(draw_grid(axes, panel), ["_across", "_up"]):
+        x, y = cell[["_across", "_up"]].iloc[0]
+        leaders = _leaders(panel, cell)
+        alone = len(leaders) == 1
+        color = sheet.looks[leaders["estimator"].iloc[0]].color if alone else "none"
+        corner = (x - 0.5, y - 0.5)
+        axes.add_patch(Rectangle(corner, 1, 1, facecolor=color, alpha=0.25, linewidth=0))
+        axes.add_patch(
+            Rectangle(corner, 1, 1, fill=False, edgecolor="#BBBBBB", linewidth=0.4, clip_on=False)
+        )
+        lines = np.array_split(np.arange(len(leaders)), -(-len(leaders) // _MARKERS_IN_A_ROW) or 1)
+        for depth, line in enumerate(lines):
+            for k, estimator in enumerate(leaders["estimator"].iloc[line]):
+                place = (
+                    x + 0.25 * (k - (len(line) - 1) / 2),
+                    y + 0.5 - (depth + 1) / (len(lines) + 1),
+                )
+                axes.plot(*place, **sheet.looks[estimator].point, gid=estimator)
+        if cautions := "".join(dict.fromkeys("".join(signs(row) for _, row in leaders.iterrows()))):
+            axes.text(x + 0.48, y + 0.45, cautions, ha="right", va="top", size="xx-small")
+        explain_signs(panel, leaders)
+    for estimator, look, _ in panel.series():
+        panel.add_to_key(estimator, look.point)
+
+
+def _leaders(panel: Panel, cell: pd.DataFrame) -> pd.DataFrame:
+    """The row with the least value, then the rows that are tied with it."""
+    ranked = cell[np.isfinite(cell["value"])].sort_values("value", kind="stable")
+    if len(ranked) < 2:
+        return ranked
+    best, sheet = ranked["estimator"].iloc[0], panel.sheet
+    if ("paired", best) not in sheet.memo:
+        sheet.memo["paired", best] = sheet.selection.paired(best)
+    keys = [*sheet.selection.case_columns, "term", "measure", "estimator"]
+    gaps = ranked[keys].merge(sheet.memo["paired", best], on=keys, how="left")
+    worse = (gaps["value"] > CRITICAL_VALUE * gaps["mcse"]).to_numpy()
+    return ranked[~worse & (ranked["value"] <= _FURTHEST_TIE * ranked["value"].iloc[0])]
+
+
+KIND = Kind(draw, height, axes=("x", "y"))

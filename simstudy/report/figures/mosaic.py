@@ -1,0 +1,36 @@
+"""The grid of a two-way sweep, on which heat maps and maps of the best estimator are drawn."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from simstudy.report.figures.marks import describe
+from simstudy.report.figures.panel import Panel
+from simstudy.report.figures.ticks import label_categories
+from simstudy.report.uncertainty import CAUTIONS
+
+
+def draw_grid(axes: Axes, panel: Panel) -> pd.DataFrame:
+    """Label a cell for each pair of values. Returns the rows, with the place of each one's cell."""
+    x, y = panel.sheet.x, panel.sheet.y
+    across, up = pd.Index(panel.levels(x)), pd.Index(panel.levels(y))
+    axes.set(xlim=(-0.5, len(across) - 0.5), ylim=(-0.5, len(up) - 0.5))
+    axes.set(xlabel=panel.label(x), ylabel=panel.label(y))
+    label_categories(axes, np.arange(len(across)), panel.tick_labels(x))
+    axes.set_yticks(range(len(up)), panel.tick_labels(y))
+    axes.tick_params(length=0)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    rows = panel.rows
+    return rows.assign(_across=across.get_indexer(rows[x]), _up=up.get_indexer(rows[y]))
+
+
+def explain_signs(panel: Panel, rows: pd.DataFrame) -> None:
+    """Put in the key the signs that these rows carry."""
+    for caution in CAUTIONS:
+        if rows[caution.column].any():
+            panel.sheet.key.add_note(f"{caution.sign} {describe(caution, panel)}.")
+
+
+def height(panel: Panel, _width: float) -> float:
+    return max(1.35, 0.45 + 0.24 * len(panel.levels(panel.sheet.y)))

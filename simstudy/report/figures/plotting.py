@@ -1,0 +1,200 @@
+"""`simstudy.plot`: any measure of a stored study, in any kind of figure."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+
+from simstudy.errors import InputError, check_choice
+from simstudy.report.figures.facets import divide, draw_facets
+from simstudy.report.figures.kinds import KINDS
+from simstudy.report.figures.looks import MOST_LOOKS, Look, looks, recolored
+from simstudy.report.figures.panel import Kind, Sheet
+from simstudy.report.figures.scales import SCALES, Limits
+from simstudy.report.figures.style import COLUMN_WIDTH, TEXT_WIDTH, users_style
+from simstudy.report.names import Names
+from simstudy.report.selection import Columns, Selection, Stored, is_numeric, listed, mapping
+from simstudy.report.uncertainty import CAUTIONS
+
+_WIDTHS = {"column": COLUMN_WIDTH, "page": TEXT_WIDTH}
+_DRAWS_AXIS = "error"  # what `limits` and `labels` call the axis of a figure of the draws
+
+
+def plot(
+    results: Stored,
+    measures: str | Sequence[str] | None = None,
+    *,
+    kind: str = "line",
+    x: str | None = None,
+    y: str | None = None,
+    col: Columns = None,
+    row: Columns = None,
+    where: Mapping[str, Any] | None = None,
+    estimators: Sequence[str] | Mapping[str, str] | None = None,
+    mle_exists: bool = False,
+    labels: Mapping[str, str] | None = None,
+    math: bool = False,
+    scales: Mapping[str, str] | None = None,
+    limits: Mapping[str, Limits] | None = None,
+    width: str | float | None = None,
+    grey: bool = False,
+    style: Any = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw a stored study. Nothing is simulated, and no two cases are ever averaged.
+
+    results: from `simstudy.run` or `simstudy.load`, or their folder.
+    measures: one or several of the summary's measures, or "no_mle". Several get lettered panels.
+    kind: "line", "dot", "heat" or "best"; or, with no measure, "distribution", "qq" or "zip".
+    x, y: the settings on the axes. A swept one, "design", "agents" or "network_density".
+    col, row: what gets columns and rows of panels. So does anything else that varies.
+    where: the values to keep, in order, as in {"n": 50, "design": ["dense", "sparse"]}.
+    estimators: those to show, in order; a mapping also renames them.
+    mle_exists: count only the draws that have a finite MLE.
+    labels: your names for settings, measures, designs and terms.
+    math: read what is between dollar signs in `estimators` and `labels` as mathematics.
+    scales, limits: by setting or measure, as in {"rmse": "log"} and {"rmse": (0.01, None)}.
+    width: "column" (3.25 inches), "page" (6.5) or a number of inches.
+    grey: use no colour.
+    style: a matplotlib style's name, file or rcParams.
+    ax: your own axes, for a figure of one panel.
+    """
+    chosen, wanted = check_kind(kind, measures)
+    selection = Selection(results, where, estimators, labels, math, mle_exists)
+    _check_mathematics(selection.names)
+    rows = selection.draws().assign(measure=kind) if chosen.of_draws else selection.measures(wanted)
+    if rows.empty:
+        raise InputError("No draw of these cases has a finite MLE. Drop mle_exists.")
+    col, row = listed(col), listed(row)
+    for name in [*col, *row]:
+        check_choice("setting", name, [*selection.settings, "estimator", "measure"])
+    x, y = _axis_settings(kind, x, y, rows, selection, taken=[*col, *row])
+    # A case that does not sweep a setting has no place along its axis.
+    rows = rows.dropna(subset=[name for name in (x, y) if name and is_numeric(rows[name])])
+    if rows.empty:
+        raise InputError(f"None of these cases sweeps {' and '.join(filter(None, (x, y)))}.")
+    inches = _inches(width)
+
+    with users_style(style) if ax is None or style else nullcontext():
+        sheet = Sheet(
+            selection,
+            x,
+            y,
+            _looks(selection, rows, grey),
+            *_checked_axes(scales, limits, [*filter(None, (x, y)), *(wanted or [_DRAWS_AXIS])]),
+            grey=grey,
+        )
+        if not chosen.of_draws:
+            sheet.memo.update({caution: caution.shares(rows).max() for caution in CAUTIONS})
+        sheet.key.add_note(selection.condition())
+        facets = divide(rows, sheet, chosen, col, row, narrow=(inches or TEXT_WIDTH) < 4)
+        if ax is None:
+            figure = draw_facets(facets, chosen, inches)
+            _order_series(sheet)
+            sheet.key.draw_below(figure)
+            return figure
+        if len(facets) > 1:
+            raise InputError(
+                f"`ax` holds one panel, and this figure has {len(facets)}. "
+                "Choose one measure and one panel's cases with `where`, or leave out `ax`."
+            )
+        chosen.draw(ax, facets[0].panel)
+        if chosen.finish:
+            chosen.finish([ax], facets[0].panel)
+        sheet.key.draw_inside(ax)
+        return ax.figure.figure  # the whole figure, if `ax` is in a subfigure
+
+
+def check_kind(kind: str, measures: Any) -> tuple[Kind, list[str]]:
+    """The kind of this name and its measures, if they go together."""
+    check_choice("kind", kind, KINDS)
+    wanted = listed(measures)
+    if mistaken := [name for name in KINDS if name in wanted]:
+        raise InputError(f"{mistaken[0]} is a kind of figure, not a measure. Give it as `kind`.")
+    if KINDS[kind].of_draws and wanted:
+        raise InputError(f"A {kind} figure shows the draws themselves. Give it no measure.")
+    if not KINDS[kind].of_draws and not wanted:
+        raise InputError(f"A {kind} figure needs a measure, such as rmse or coverage.")
+    return KINDS[kind], list(dict.fromkeys(map(str, wanted)))
+
+
+def _axis_settings(
+    kind: str, x: str | None, y: str | None, rows: pd.DataFrame, selection: Selection, taken: list
+) -> tuple[str, str]:
+    """The settings on the two axes, "" for none. By default, those with the most values."""
+    roles, given = KINDS[kind].axes, [name for name in (x, y) if name is not None]
+    if len(given) > len(roles) or len(set(given + taken)) < len(given + taken):
+        takes = " and ".join(roles) or "neither x nor y"
+        raise InputError(f"A {kind} figure takes {takes}, and a setting can be used only once.")
+    for name in given:
+        check_choice("setting", name, [*selection.settings, "estimator"])
+    varying = [name for name in selection.results.swept if rows[name].nunique() > 1]
+    varying.sort(
+        key=lambda name: (-rows[name].count(), not is_numeric(rows[name]), -rows[name].nunique())
+    )
+    designs = ["design"] if rows["design"].nunique() > 1 else []
+    spare = (n for n in [*varying, *designs, "estimator", "design"] if n not in given + taken)
+    named = dict(zip(roles, given, strict=False)) if len(roles) < 2 else {"x": x, "y": y}
+    filled = {role: named.get(role) or next(spare, "term") for role in roles}
+    return filled.get("x", ""), filled.get("y", "")
+
+
+def _looks(selection: Selection, rows: pd.DataFrame, grey: bool) -> dict[str, Look]:
+    """Looks are dealt to the whole study, so that leaving an estimator out changes no other."""
+    shown = list(
+        rows.sort_values("measure", key=lambda m: m == "no_mle", kind="stable")[
+            "estimator"
+        ].unique()
+    )
+    everyone = list(dict.fromkeys([*selection.study_estimators, *shown]))
+    dealt = recolored(looks(everyone if len(everyone) <= MOST_LOOKS else shown), grey)
+    return {name: dealt[name] for name in shown}
+
+
+def _order_series(sheet: Sheet) -> None:
+    series = sheet.key.series
+    sheet.key.series = {name: series[name] for name in sheet.looks if name in series}
+
+
+def _inches(width: Any) -> float | None:
+    if isinstance(width, str):
+        check_choice("width", width, _WIDTHS)
+        return _WIDTHS[width]
+    if width is not None and not (isinstance(width, Real) and 2 <= float(width) <= 30):
+        raise InputError(f"width is 'column', 'page' or from 2 to 30 inches, not {width!r}.")
+    return width and float(width)
+
+
+def _checked_axes(
+    scales: Any, limits: Any, axes: list[str]
+) -> tuple[dict[str, str], dict[str, Limits]]:
+    scales = mapping("scales", scales, "{'rmse': 'log'}")
+    limits = mapping("limits", limits, "{'rmse': (0, 1)}")
+    for name in [*scales, *limits]:
+        check_choice("axis", name, axes)
+    for scale in scales.values():
+        check_choice("scale", scale, SCALES)
+    for name, pair in limits.items():
+        ends = [end for end in listed(pair) if end is not None]
+        numbers = all(isinstance(end, Real) and abs(end) < float("inf") for end in ends)
+        if len(listed(pair)) != 2 or not numbers or (len(ends) == 2 and ends[0] >= ends[1]):
+            raise InputError(f"The limits of {name} are a low and a high number, not {pair!r}.")
+        if scales.get(name) == "log" and min(ends, default=1) <= 0:
+            raise InputError(f"{name} is on a log scale, so its limits must be above zero.")
+    return scales, {name: (pair[0], pair[1]) for name, pair in limits.items()}
+
+
+def _check_mathematics(names: Names) -> None:
+    """matplotlib would otherwise fail only when the figure is saved, and at length."""
+    for text in [*names.estimators.values(), *names.labels.values()] if names.math else []:
+        checked = names.own(text)
+        try:
+            MathTextParser("path").parse(checked.replace("\n", " ") or " ")
+        except ValueError as error:
+            reason = str(error).strip().splitlines()[-1]
+            raise InputError(f"matplotlib cannot set {text!r} as mathematics: {reason}") from error

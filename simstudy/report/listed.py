@@ -1,0 +1,71 @@
+"""The figures and tables that a study file lists, under its keys `figures` and `tables`."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from simstudy.errors import InputError, check_choice
+from simstudy.report.figures.plotting import check_kind, plot
+from simstudy.report.figures.style import IMAGE_FORMATS
+from simstudy.report.names import COUNTS, READINGS
+from simstudy.report.selection import listed, mapping
+from simstudy.report.tables.export import TABLE_FORMATS, USUAL_FORMATS
+from simstudy.report.tables.tabulation import table
+
+_FILE_STEM = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
+_MAKERS: dict[str, Any] = {"figures": plot, "tables": table}
+_FORMATS = {"figures": (IMAGE_FORMATS, ("pdf", "png")), "tables": (TABLE_FORMATS, USUAL_FORMATS)}
+
+
+@dataclass(frozen=True)
+class Output:
+    """A call of `plot` or `table`. Its files are `<folder>/<name>.<format>`."""
+
+    folder: str
+    name: str
+    arguments: Mapping[str, Any]
+    caption: str = ""  # a figure's, on the page
+    chosen_formats: tuple[str, ...] = field(default=())
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        return self.chosen_formats or _FORMATS[self.folder][1]
+
+
+def listed_outputs(config: Mapping[str, Any] | None) -> list[Output]:
+    """What a resolved config lists. Refuses every mistake that can be told without results."""
+    config = (config or {}).get("multirun", [config or {}])[0]
+    outputs = []
+    for folder in _MAKERS:
+        entries = mapping(folder, config.get(folder), "{first: {measures: rmse}}")
+        if len({str(name).lower() for name in entries}) < len(entries):
+            raise InputError(f"Two names under {folder} differ only in case, as files may not.")
+        for name, entry in entries.items():
+            try:
+                if entry is not None:  # null takes away one that a study file lists
+                    outputs.append(_output(folder, str(name), entry))
+            except InputError as error:
+                raise InputError(f"In {folder}.{name}: {error}") from error
+    return outputs
+
+
+def _output(folder: str, name: str, entry: Any) -> Output:
+    if not _FILE_STEM.fullmatch(name):
+        raise InputError("A name becomes a file's, so it has only letters, digits, _ and -.")
+    arguments = mapping("It", entry, "{measures: rmse}")
+    keys = [
+        key for key in inspect.signature(_MAKERS[folder]).parameters if key not in ("results", "ax")
+    ]
+    for key in arguments:
+        check_choice("key", key, dict.fromkeys([*keys, "caption", "formats"]))
+    formats = tuple(listed(arguments.pop("formats", None)))
+    for each in formats:
+        check_choice("format", each, _FORMATS[folder][0])
+    if folder == "figures":
+        check_kind(arguments.get("kind", "line"), arguments.get("measures"))
+    for measure in listed(arguments.get("measures")):
+        check_choice("measure", measure, [*READINGS, *(COUNTS if folder == "tables" else [])])
+    caption = str(arguments.pop("caption", "")) if folder == "figures" else ""
+    return Output(folder, name, arguments, caption, formats)
