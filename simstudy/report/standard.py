@@ -97,7 +97,7 @@ def _performance(
 ) -> Iterator[Output]:
     case = ["design", *results.swept]
     cases = rows[case].drop_duplicates().merge(results.cases)
-    sparse = (rows["separated"] > _SPARSE * rows["replications"]).any()
+    sparse = any(rows["separated"] > _SPARSE * rows["replications"])
     wanted = ["median_bias", "median_absolute_error"] if sparse else ["bias", "rmse"]
     measured = set(rows["measure"])
     is_test = rows["term"].iloc[0] in TESTS
