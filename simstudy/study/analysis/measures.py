@@ -2,37 +2,51 @@
 
 Means and rates follow Morris, White and Crowther (2019). Errors have heavy tails in sparse
 networks, so measures of spread use the jackknife over replications and not normal theory.
+
+A measure's Monte Carlo error is the length of a vector of *deviations*, one for each replication
+or resample. Two estimators on the same draws have their deviations in the same order, so the
+error of their difference is the length of the difference of those vectors.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import nan, sqrt
 from statistics import NormalDist
 
 import numpy as np
 
-from simstudy.arrays import Floats, Mask
+from simstudy.arrays import Floats, Integers, Mask
 
-CRITICAL_VALUE = NormalDist().inv_cdf(0.975)
+_RESAMPLES = 200  # which leaves a Monte Carlo error uncertain by 5%
+_MOST_NUMBERS_AT_ONCE = 2_000_000
 
 Value = tuple[float, float]  # a measure and its Monte Carlo standard error
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A function of the errors (estimate − truth) and, for some, of their standard errors."""
+    """A function of some of the QUANTITIES, each an array over the replications."""
 
-    formula: Callable[..., Value]
-    needs_std_error: bool = False
+    inputs: tuple[str, ...]
+    value: Callable[..., float]
+    deviations: Callable[..., Floats]
     fewest: int = 1  # replications for which the value is defined
+    error: Callable[..., float] | None = None  # a formula, in place of the deviations' length
 
-    def compute(self, errors: Floats, std_errors: Floats | None = None) -> Value:
-        """The value and its standard error; NaN where there are too few replications."""
-        if len(errors) < self.fewest:
+    @np.errstate(all="ignore")  # an infinite standard error makes an infinite length
+    def compute(self, inputs: Sequence[Floats], baseline: Sequence[Floats] | None = None) -> Value:
+        """The value, less the baseline's if given, and its error; NaN with too few replications."""
+        count = len(inputs[0])
+        if count < self.fewest:
             return nan, nan
-        with np.errstate(all="ignore"):  # an infinite standard error makes an infinite length
-            value, mcse = self.formula(*(errors, std_errors)[: 1 + self.needs_std_error])
-        return float(value), float(mcse) if len(errors) > self.fewest else nan
+        value = float(self.value(*inputs)) - (float(self.value(*baseline)) if baseline else 0.0)
+        if count == self.fewest:
+            return value, nan
+        if self.error and not baseline:
+            return value, float(self.error(*inputs))
+        deviations = self.deviations(*inputs) - (self.deviations(*baseline) if baseline else 0.0)
+        return value, float(np.linalg.norm(deviations))
 
 
 def rate(events: Mask) -> Value:
@@ -40,8 +54,30 @@ def rate(events: Mask) -> Value:
     return share, sqrt(share * (1 - share) / len(events))
 
 
-def _mean(values: Floats) -> Value:
-    return values.mean(), _sd(values) / sqrt(len(values))
+def resampled(statistic: Callable[[Integers], Floats], count: int) -> Floats:
+    """Bootstrap deviations. `statistic` maps (resamples, count) positions to a value for each."""
+    block = max(1, min(_RESAMPLES, _MOST_NUMBERS_AT_ONCE // count))
+    starts = range(0, _RESAMPLES, block)
+    values = np.concatenate([statistic(_positions(count, block, start)) for start in starts])
+    return (values - values.mean()) / sqrt(len(values) - 1)
+
+
+@lru_cache(maxsize=4)
+def _positions(count: int, resamples: int, start: int) -> Integers:
+    """Fixed, so that a summary is the same each time and two estimators are resampled alike."""
+    return np.random.default_rng([count, start]).integers(count, size=(resamples, count))
+
+
+def _of_mean(values: Floats) -> Floats:
+    return (values - values.mean()) / sqrt(len(values) * (len(values) - 1))
+
+
+def _of_rate(events: Floats) -> Floats:
+    return (events - events.mean()) / len(events)
+
+
+def _of_jackknife(leave_one_out: Floats) -> Floats:
+    return (leave_one_out - leave_one_out.mean()) * sqrt(1 - 1 / len(leave_one_out))
 
 
 def _sd(values: Floats) -> float:
@@ -57,59 +93,72 @@ def _sds_without_each(values: Floats) -> Floats:
     return np.sqrt(np.maximum(squares.sum() - squares * n / (n - 1), 0) / (n - 2))
 
 
-def _jackknife_error(leave_one_out: Floats) -> float:
-    return sqrt(len(leave_one_out) - 1) * leave_one_out.std()
-
-
-def _spread(errors: Floats) -> Value:
-    return _sd(errors), _jackknife_error(_sds_without_each(errors))
-
-
-def _rmse(errors: Floats) -> Value:
-    squares = errors**2
-    return np.sqrt(squares.mean()), _jackknife_error(np.sqrt(_means_without_each(squares)))
-
-
-def _mean_over_sd(values: Floats, errors: Floats) -> Value:
-    ratios = _means_without_each(values) / _sds_without_each(errors)
-    return values.mean() / _sd(errors), _jackknife_error(ratios)
+def _mean_over_sd(numerator: str) -> Measure:
+    return Measure(
+        (numerator, "error"),
+        lambda values, errors: values.mean() / _sd(errors),
+        lambda v, errors: _of_jackknife(_means_without_each(v) / _sds_without_each(errors)),
+        fewest=2,
+    )
 
 
 def _quantile_error(values: Floats, level: float) -> float:
     """From the width of the distribution-free 95% interval for the quantile."""
     error_in_level = sqrt(level * (1 - level) / len(values))
-    low, high = np.clip(level + CRITICAL_VALUE * error_in_level * np.array([-1, 1]), 0, 1)
+    margin = NormalDist().inv_cdf(0.975) * error_in_level
+    low, high = np.clip([level - margin, level + margin], 0, 1)
     return error_in_level * np.ptp(np.quantile(values, [low, high])) / (high - low)
 
 
-def _median(values: Floats) -> Value:
-    return float(np.median(values)), _quantile_error(values, 0.5)
+def _of_quantiles(values: Floats, weights: dict[float, float]) -> Floats:
+    """Of a weighted sum of quantiles, by the bootstrap: the jackknife fails for a quantile."""
+    places = np.array(list(weights)) * (len(values) - 1)
+    below, above, share = np.floor(places).astype(int), np.ceil(places).astype(int), places % 1
+
+    def in_resamples(positions: Integers) -> Floats:
+        ordered = np.sort(values[positions], axis=1)  # several times quicker than np.quantile
+        return ((1 - share) * ordered[:, below] + share * ordered[:, above]) @ [*weights.values()]
+
+    return resampled(in_resamples, len(values))
 
 
-def _range_5_95(errors: Floats) -> Value:
+def _median(of: Callable[[Floats], Floats]) -> Measure:
+    return Measure(
+        ("error",),
+        lambda errors: float(np.median(of(errors))),
+        lambda errors: _of_quantiles(of(errors), {0.5: 1}),
+        error=lambda errors: _quantile_error(of(errors), 0.5),
+    )
+
+
+def _range_error(errors: Floats) -> float:
     low, high = _quantile_error(errors, 0.05), _quantile_error(errors, 0.95)
     correlation = 0.05 / 0.95  # of the two sample quantiles, whatever the distribution
-    mcse = np.sqrt(low**2 + high**2 - 2 * correlation * low * high)
-    return float(np.ptp(np.quantile(errors, [0.05, 0.95]))), mcse
+    return np.sqrt(low**2 + high**2 - 2 * correlation * low * high)
 
 
-def _rejects(errors: Floats, std_errors: Floats) -> Mask:
-    return np.abs(errors) > CRITICAL_VALUE * std_errors
-
-
-MEAN = Measure(_mean)  # of the estimate itself, for a term that has no true value
+MEAN = Measure(("estimate",), np.mean, _of_mean)  # for a term that has no true value
 MEASURES = {
-    "bias": MEAN,
-    "sd": Measure(_spread, fewest=2),
-    "rmse": Measure(_rmse),
-    "median_bias": Measure(_median),
-    "median_absolute_error": Measure(lambda errors: _median(np.abs(errors))),
-    "range_5_95": Measure(_range_5_95, fewest=2),
-    "bias_over_sd": Measure(lambda errors: _mean_over_sd(errors, errors), fewest=2),
-    "rejection": Measure(lambda errors, se: rate(_rejects(errors, se)), needs_std_error=True),
-    "coverage": Measure(lambda errors, se: rate(~_rejects(errors, se)), needs_std_error=True),
-    "interval_length": Measure(lambda _, se: _mean(2 * CRITICAL_VALUE * se), needs_std_error=True),
-    "se_over_sd": Measure(
-        lambda errors, se: _mean_over_sd(se, errors), needs_std_error=True, fewest=2
+    "bias": Measure(("error",), np.mean, _of_mean),
+    "sd": Measure(("error",), _sd, lambda e: _of_jackknife(_sds_without_each(e)), fewest=2),
+    "rmse": Measure(
+        ("error",),
+        lambda errors: np.sqrt(np.mean(errors**2)),
+        lambda errors: _of_jackknife(np.sqrt(_means_without_each(errors**2))),
     ),
+    "median_bias": _median(np.positive),
+    "median_absolute_error": _median(np.abs),
+    "range_5_95": Measure(
+        ("error",),
+        lambda errors: float(np.ptp(np.quantile(errors, [0.05, 0.95]))),
+        lambda errors: _of_quantiles(errors, {0.05: -1, 0.95: 1}),
+        fewest=2,
+        error=_range_error,
+    ),
+    "bias_over_sd": _mean_over_sd("error"),
+    "rejection": Measure(("rejects",), np.mean, _of_rate),
+    "coverage": Measure(("covers",), np.mean, _of_rate),
+    "interval_length": Measure(("length",), np.mean, _of_mean),
+    "se_over_sd": _mean_over_sd("std_error"),
+    "power": Measure(("rejects_zero",), np.mean, _of_rate),
 }

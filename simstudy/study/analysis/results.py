@@ -5,17 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import nan
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from simstudy.errors import InputError, SimstudyWarning
+from simstudy.errors import InputError, SimstudyWarning, check_choice
 from simstudy.escaping import safe_csv
 from simstudy.files import write_if_changed
 from simstudy.study.analysis.measures import rate
-from simstudy.study.analysis.performance import summarise
+from simstudy.study.analysis.performance import OwnMeasures, compare, summarise
 from simstudy.study.analysis.replay import Replay, replay
 from simstudy.study.definition.cases import Study, case_title
 from simstudy.study.storage import manifest, store
@@ -69,14 +71,55 @@ class Results:
         frame = pd.DataFrame.from_dict(facts, orient="index")
         return self._labels.join(frame, how="inner").reset_index(drop=True)
 
-    def summary(self, mle_exists: bool = False) -> pd.DataFrame:
-        """Every performance measure; with `mle_exists`, over the draws whose MLE is finite."""
-        rows = self.estimates
-        return summarise(rows[rows["mle_exists"]] if mle_exists else rows, self.swept)
+    def summary(
+        self, mle_exists: bool = False, level: float = 0.95, measures: OwnMeasures | None = None
+    ) -> pd.DataFrame:
+        """Every performance measure, with its Monte Carlo standard error.
+
+        mle_exists: count only the draws whose MLE is finite.
+        level: of the intervals; the tests have the size 1 − level.
+        measures: further ones by name, each a function from rows of `estimates` to a number.
+        """
+        return summarise(self._counted(mle_exists), self.swept, level, measures)
+
+    def compare(
+        self,
+        baseline: str,
+        mle_exists: bool = False,
+        level: float = 0.95,
+        measures: OwnMeasures | None = None,
+    ) -> pd.DataFrame:
+        """Each other estimator's measures less those of `baseline`, with paired errors.
+
+        Both are taken over the replications that both can count, and only for the cases and
+        terms that both have. The columns and the other arguments are those of `summary`.
+        """
+        check_choice("baseline", baseline, self.estimates["estimator"].unique())
+        return compare(self._counted(mle_exists), baseline, self.swept, level, measures)
+
+    def replications_needed(
+        self, measure: str, mcse: float, baseline: str | None = None
+    ) -> pd.DataFrame:
+        """How many replications would bring a measure's Monte Carlo error down to `mcse`.
+
+        The measure's rows of `summary()`, or of `compare(baseline)`, with a column `needed`.
+        It is empty where these replications show no error to scale, as when all of them cover.
+        """
+        if not (isinstance(mcse, Real) and mcse > 0):
+            raise InputError(f"mcse must be a positive number, such as 0.005, not {mcse!r}.")
+        rows = self.summary() if baseline is None else self.compare(baseline)
+        check_choice("measure", measure, rows["measure"].unique())
+        rows = rows[rows["measure"] == measure].reset_index(drop=True)
+        needed = (rows["replications"] + rows["failed"]) * (rows["mcse"] / mcse) ** 2
+        known = (needed > 0) & (needed < 2**62)
+        return rows.assign(needed=np.ceil(needed.where(known).round(6)).astype("Int64"))
 
     def replay(self, replication: int, /, **where: Any) -> list[Replay]:
         """Compute one replication again, here, in each case whose columns match `where`."""
         return replay(self.directory, self._record, self._study, replication, where)
+
+    def _counted(self, mle_exists: bool) -> pd.DataFrame:
+        return self.estimates[self.estimates["mle_exists"]] if mle_exists else self.estimates
 
     @property
     def _labels(self) -> pd.DataFrame:

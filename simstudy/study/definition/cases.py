@@ -25,6 +25,7 @@ BUILT_IN: dict[str, Callable[..., Any]] = {
 _COLUMNS = {
     *("design", "replication", "estimator", "term", "estimate", "std_error", "truth", "status"),
     *("mle_exists", "agents", "network_density", "error", "warnings", "seed", "no_mle"),
+    *("conf_low", "conf_high", "conf_level", "p_value", "null_value"),
     *("measure", "value", "mcse", "replications", "failed", "separated", "warned"),
 }
 

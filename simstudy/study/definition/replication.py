@@ -10,9 +10,10 @@ import numpy as np
 
 from simstudy.designs import Draw
 from simstudy.errors import InputError
-from simstudy.estimators import Estimate, Sample
+from simstudy.estimators import Sample
 from simstudy.solver import Status
 from simstudy.study.definition.seeds import Stream, replication_seeds
+from simstudy.study.definition.statuses import WatchedSample
 
 FAILED = "failed"
 _LONGEST_MESSAGE = 2000
@@ -35,6 +36,12 @@ class Row(NamedTuple):
     network_density: float = nan
     error: str = ""
     warnings: str = ""
+    # Since format 2. The level and the null value are NaN unless the estimator gave its own.
+    conf_low: float = nan
+    conf_high: float = nan
+    conf_level: float = nan
+    p_value: float = nan
+    null_value: float = nan
 
 
 @dataclass(frozen=True)
@@ -72,21 +79,19 @@ def replicate(experiment: Experiment, number: int) -> Replication:
     draw, sample = drawn.value
     # Fitted first, so that its warnings go to every estimator and not to whichever asks first.
     fitted = _attempt(lambda: sample.fit.status == Status.CONVERGED)
-    facts = (bool(fitted.value), float(draw.network.size), float(draw.network.density))
+    facts: dict[str, Any] = {
+        "mle_exists": bool(fitted.value),
+        "agents": float(draw.network.size),
+        "network_density": float(draw.network.density),
+    }
     rows, errors = [], []
     for name, estimator in experiment.estimators.items():
         tried = _attempt(_estimate, estimator, sample, draw.truth)
         noted = _lines(drawn.warnings + fitted.warnings + tried.warnings)
         if tried.error is not None:
             errors.append(tried.error)
-            failure = ("", nan, nan, nan, FAILED)
-            rows.append(Row(number, name, *failure, *facts, _message(tried.error), noted))
-            continue
-        for term, value, std_error, truth, status in tried.value:
-            error = "" if isfinite(value) else f"The estimate is {value}."
-            status = FAILED if error else status
-            numbers = (value, std_error, truth)
-            rows.append(Row(number, name, term, *numbers, status, *facts, error, noted))
+        terms = tried.value if tried.error is None else [{"error": _message(tried.error)}]
+        rows += [Row(number, name, warnings=noted, **facts, **term) for term in terms]
     return Replication(rows, draw, errors)
 
 
@@ -96,30 +101,36 @@ def first_sample(experiment: Experiment) -> Sample | None:
     return drawn.value[1] if drawn.error is None else None
 
 
-def _draw(experiment: Experiment, number: int) -> tuple[Draw, Sample]:
+def _draw(experiment: Experiment, number: int) -> tuple[Draw, WatchedSample]:
     design_seed, sample_seed = replication_seeds(experiment.seed, experiment.stream, number)
     draw = experiment.design(np.random.default_rng(design_seed))
     if not isinstance(draw, Draw):
         raise InputError(f"A design must return a simstudy.Draw, not {type(draw).__name__}.")
-    return draw, Sample(draw.network, draw.family, seed=sample_seed)
+    return draw, WatchedSample(draw.network, draw.family, seed=sample_seed)
 
 
 def _estimate(
-    estimator: Callable[..., Any], sample: Sample, truths: Mapping[str, float]
-) -> list[tuple[str, float, float, float, str]]:
-    result = estimator(sample)
-    if not isinstance(result, Estimate):
-        kind = type(result).__name__
-        raise InputError(f"An estimator must return a simstudy.Estimate, not {kind}.")
+    estimator: Callable[..., Any], sample: WatchedSample, truths: Mapping[str, float]
+) -> list[dict[str, Any]]:
+    """For each term, the fields of its row that the estimator decides."""
+    result, status = sample.apply(estimator)
     terms = [str(term) for term in result.terms]
     if not terms or not all(terms) or len(set(terms)) < len(terms):
         raise InputError(f"An estimate needs distinct, named terms, not {terms}.")
     truth = [truths.get(term, nan) for term in terms] if result.truth is None else result.truth
-    columns = (result.estimate, result.std_error, np.broadcast_to(truth, len(terms)))
-    return [
-        (term, float(value), float(std_error), float(target), str(result.status))
-        for term, value, std_error, target in zip(terms, *columns, strict=True)
-    ]
+    columns: dict[str, Any] = {"estimate": result.estimate, "std_error": result.std_error}
+    if result.conf_low is not None:
+        columns |= {"conf_low": result.conf_low, "conf_high": result.conf_high}
+        columns["conf_level"] = [result.level] * len(terms)
+    if result.p_value is not None:
+        columns["p_value"] = result.p_value
+        columns["null_value"] = [0.0] * len(terms) if result.truth is None else result.truth
+    rows = []
+    for k, term in enumerate(terms):
+        numbers = {name: float(values[k]) for name, values in (columns | {"truth": truth}).items()}
+        error = "" if isfinite(numbers["estimate"]) else f"The estimate is {numbers['estimate']}."
+        rows.append({"term": term, "status": FAILED if error else status, "error": error} | numbers)
+    return rows
 
 
 def _attempt(function: Callable[..., Any], *arguments: Any) -> Attempt:

@@ -2,7 +2,7 @@
 
 from simstudy.errors import InputError, check_choice, check_integer
 from simstudy.estimators import VCOVS, Sample, check_estimator
-from simstudy.network import leave_out_sets
+from simstudy.network import network_sets
 from simstudy.study.definition.cases import BUILT_IN, Case, Estimator, case_title
 from simstudy.study.definition.replication import Experiment, first_sample
 from simstudy.study.definition.settings import settings_of
@@ -27,8 +27,8 @@ def _check(estimator: Estimator, sample: Sample) -> None:
     if name is None:
         return
     network, settings = sample.network, settings_of(estimator.call)
-    check_estimator(name, sample.family.name, network.size)
+    check_estimator(name, sample.family.name, network)
     check_choice("vcov", settings.get("vcov", "information"), VCOVS)
     check_integer("relabelings", settings.get("relabelings", 1), 1)
     if "leave_out" in settings:
-        leave_out_sets(network.size, settings["leave_out"], network.self_links)
+        network_sets(network, settings["leave_out"])

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import warnings
 from functools import cache
 from importlib.metadata import version
 from itertools import count
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import simstudy
-from simstudy.errors import InputError, check_choice
+from simstudy.errors import InputError, SimstudyWarning, check_choice
 from simstudy.files import write_if_changed
 from simstudy.study.definition.cases import Case, Study
 from simstudy.study.definition.recipes import recipe
@@ -17,7 +18,7 @@ from simstudy.study.definition.seeds import design_stream
 from simstudy.study.storage import numerics
 from simstudy.study.storage.fingerprints import fingerprint, user_modules
 
-FORMAT = 1
+FORMAT = 2
 FILE_NAME = "manifest.json"
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "joblib", "hydra-core")
 
@@ -88,6 +89,13 @@ def save_study(directory: Path, name: str, record: Record) -> None:
         earlier = (f"{name}@{number}" for number in count(1))
         place = next(e for e in earlier if studies.get(e, studies[name]) == studies[name])
         studies[place] = studies[name]
+        if studies[place].get("numerics") != record["numerics"]:
+            warnings.warn(
+                f"{directory} holds {name!r} as another version of simstudy computed it, so every "
+                f"replication is computed afresh. The earlier ones stay, as the study {place!r}.",
+                SimstudyWarning,
+                stacklevel=2,
+            )
     studies[name] = record
     text = json.dumps({"format_version": FORMAT, "studies": studies}, indent=1)
     write_if_changed(directory / FILE_NAME, f"{text}\n")

@@ -9,7 +9,9 @@ from typing import Any
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 NUMERICAL_FOLDERS = ("network", "families", "solver", "estimators", "averages", "designs")
-_NUMERICAL_FILES = ("study/definition/seeds.py", "study/definition/replication.py")
+_NUMERICAL_FILES = tuple(
+    f"study/definition/{name}.py" for name in ("seeds", "replication", "statuses")
+)
 
 
 def digest(content: str | bytes) -> str:

@@ -78,8 +78,17 @@ def read_rows(directory: Path, key: str) -> pa.Table:
         if file is None:
             _warn_damaged(path, "is left out until the study is run again")
         else:
-            tables.append(file.read(use_threads=False))
+            tables.append(_with_every_column(file.read(use_threads=False)))
     return pa.concat_tables(tables)
+
+
+def _with_every_column(table: pa.Table) -> pa.Table:
+    """A chunk of an earlier format, with the columns that it lacks at their defaults."""
+    for column in SCHEMA:
+        if column.name not in table.column_names:
+            default = pa.scalar(Row._field_defaults[column.name], column.type)
+            table = table.append_column(column, pa.repeat(default, len(table)))
+    return table
 
 
 def _chunks(directory: Path, key: str) -> Iterator[tuple[Path, pq.ParquetFile | None]]:

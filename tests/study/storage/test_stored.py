@@ -1,7 +1,8 @@
-"""stored/format_1 was written by the first release. It must always open: never regenerate it."""
+"""stored/ holds a sample of each format. They must always open: never regenerate them."""
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -18,13 +19,40 @@ from simstudy.study.definition.seeds import design_stream
 FOLDER = Path(__file__).parent / "stored" / "format_1"
 
 
+def assert_summary_holds(now, folder):
+    """Later releases may add measures."""
+    then = pd.read_csv(folder / "summary.csv")
+    now = now[now["measure"].isin(then["measure"])].reset_index(drop=True)
+    pd.testing.assert_frame_equal(now[list(then)], then, check_dtype=False)
+
+
 def test_the_first_format_opens_and_gives_the_summary_stored_with_it():
     results = simstudy.load(FOLDER)
     with pytest.warns(simstudy.SimstudyWarning, match="an example of a"):
         statuses = set(results.estimates["status"])
     assert statuses == {"ok", "separated", "separated_subsample", "failed"}
-    then = pd.read_csv(FOLDER / "summary.csv")
-    pd.testing.assert_frame_equal(results.summary()[list(then)], then, check_dtype=False)
+    assert_summary_holds(results.summary(), FOLDER)
+    assert results.estimates[["conf_low", "conf_level", "p_value"]].isna().all(axis=None)
+
+
+def test_the_second_format_opens_with_its_estimators_own_intervals():
+    folder = FOLDER.with_name("format_2")
+    results = simstudy.load(folder)
+    assert_summary_holds(results.summary(), folder)
+    own = results.estimates.query("estimator == 'lopsided'")
+    assert (own["conf_high"] - own["estimate"]).tolist() == pytest.approx(3 * own["std_error"])
+    assert set(own["conf_level"]) == {0.95} and set(own["null_value"]) == {0}
+
+
+def test_a_folder_of_the_first_format_is_resumed_and_keeps_its_rows(tmp_path):
+    earlier = FOLDER.with_name("format_1_built_ins")
+    folder = shutil.copytree(earlier, tmp_path / "study")
+    name = simstudy.load(folder).name
+    with pytest.warns(simstudy.SimstudyWarning, match=f"stay, as the study '{name}@1'"):
+        simstudy.run(Homophily(n=12), ["mle"], 3, output_dir=folder, name=name, n_jobs=1)
+    assert json.loads((folder / "manifest.json").read_text())["format_version"] == 2
+    assert len(simstudy.load(folder).estimates) == 3
+    assert_summary_holds(simstudy.load(folder, f"{name}@1").summary(), earlier)
 
 
 def test_its_designs_still_have_the_same_random_streams():
@@ -53,8 +81,7 @@ def test_an_incomplete_manifest_is_called_damaged(tmp_path):
 def test_built_ins_stored_under_their_old_paths_still_report_and_replay(tmp_path, capsys):
     folder = FOLDER.with_name("format_1_built_ins")
     main(["report", str(folder), "--output", str(tmp_path)])
-    then, now = (pd.read_csv(place / "summary.csv") for place in (folder, tmp_path))
-    pd.testing.assert_frame_equal(now[list(then)], then)
+    assert_summary_holds(pd.read_csv(tmp_path / "summary.csv"), folder)
     results = simstudy.load(folder)
     with pytest.warns(simstudy.SimstudyWarning, match="The code has changed"):
         (again,) = results.replay(1)

@@ -1,0 +1,48 @@
+"""A plug-in that gives no status has that of what it wraps."""
+
+import pytest
+
+import simstudy
+from simstudy import Estimate
+from simstudy.designs import Homophily
+from simstudy.estimators import ESTIMATORS
+
+
+def halved(name):
+    def wrapper(sample):
+        inner = ESTIMATORS[name](sample)
+        return Estimate(inner.terms, inner.estimate / 2, inner.std_error)
+
+    return wrapper
+
+
+def fallback(sample):
+    inner = ESTIMATORS["mle"](sample)
+    inner = inner if inner.status == "ok" else ESTIMATORS["bias_reduced"](sample)
+    return Estimate(inner.terms, inner.estimate, inner.std_error)
+
+
+PLUG_INS = {  # each with the built-in whose statuses it must have
+    "half_mle": (halved("mle"), "mle"),
+    "half_jackknife": (halved("jackknife"), "jackknife"),
+    "half_bias_reduced": (halved("bias_reduced"), "bias_reduced"),
+    "fallback": (fallback, "bias_reduced"),
+    "reads_fit": (lambda s: Estimate("x", s.fit.parameters, 1.0), "mle"),
+    "passes_status": (lambda s: Estimate("x", 1.0, 1.0, s.fit.status), "mle"),
+    "says_ok": (lambda s: Estimate("x", s.fit.parameters, 1.0, "ok"), "describe"),
+    "never_fits": (lambda s: Estimate("x", s.network.density, 1.0), "describe"),
+}
+
+
+@pytest.fixture(scope="module")
+def statuses():
+    estimators = {name: name for _, name in PLUG_INS.values()}
+    estimators |= {label: function for label, (function, _) in PLUG_INS.items()}
+    results = simstudy.run(Homophily(n=24, regime="sparse"), estimators, 16, n_jobs=1)
+    return results.estimates.groupby(["replication", "estimator"])["status"].first().unstack()
+
+
+@pytest.mark.parametrize("label", PLUG_INS)
+def test_a_plug_in_has_the_statuses_of_what_it_wraps(statuses, label):
+    assert {"separated", "separated_subsample"} <= set(statuses["jackknife"])
+    assert statuses[label].tolist() == statuses[PLUG_INS[label][1]].tolist()
