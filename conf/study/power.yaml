@@ -10,3 +10,12 @@ cases:
   transitivity:
     grid:
       transitivity: [0.0, 1.0, 2.0, 3.0, 5.0, 8.0]
+figures:
+  power_by_reciprocity:
+    measures: rejection
+    x: reciprocity
+    caption: Both tests as links become reciprocal. The thin line marks 5%.
+  power_by_transitivity:
+    measures: rejection
+    x: transitivity
+    caption: Both tests as links become transitive. The thin line marks 5%.

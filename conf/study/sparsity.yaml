@@ -20,3 +20,29 @@ cases:
   logit:
     dgp: {family: logit}
     estimators: [mle, weighted_jackknife, conditional_logit, bias_reduced]
+figures:
+  performance_by_density_probit:
+    measures: &medians [median_bias, median_absolute_error, rejection, no_mle]
+    where: {design: probit}
+    estimators: &main [mle, analytical, weighted_jackknife, bias_reduced]
+    caption: The probit. Sparse draws often have no finite MLE, so medians are shown.
+  finite_mle_probit:
+    measures: [bias, rmse]
+    where: {design: probit}
+    estimators: *main
+    mle_exists: true
+    caption: The probit's bias and RMSE, among the draws that have a finite MLE.
+  jackknives_probit:
+    measures: [median_bias, rejection]
+    where: {design: probit}
+    estimators: [jackknife, weighted_jackknife, agent_jackknife, split_jackknife]
+    caption: The four jackknives of the probit.
+  performance_by_density_logit:
+    measures: *medians
+    where: {design: logit}
+    caption: The logit.
+  zip_probit:
+    kind: zip
+    where: {design: probit, density: [0.2, 0.02]}
+    estimators: *main
+    caption: Why the MLE's test seems to improve as the network thins out.
