@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
 from simstudy.arrays import Floats, Mask
-from simstudy.study.analysis.measures import CRITICAL_VALUE
+
+CRITICAL_VALUE = NormalDist().inv_cdf(0.975)
 
 
 @dataclass(frozen=True)

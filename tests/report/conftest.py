@@ -1,4 +1,4 @@
-"""A study whose estimates are known in advance, so that figures and tables can be checked by hand."""
+"""A study whose estimates are simple, so that figures and tables can be checked by hand."""
 
 import warnings
 from dataclasses import dataclass

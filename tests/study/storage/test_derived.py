@@ -4,7 +4,8 @@ import os
 from simstudy.study.storage.derived import recording_report, remove_report
 
 OLD_PAGE = """<title>Study run</title><figure id="qq" style=""><figure id="zip" style="">
-<p class="notes">Each is in <code>tables/</code> as LaTeX, Markdown and CSV.</p><h3 id="estimates_x">
+<p class="notes">Each is in <code>tables/</code> as LaTeX, Markdown and CSV.</p>
+<h3 id="estimates_x">
 <p class="notes">Computed with simstudy 0.1.0.</p>"""
 
 

@@ -10,8 +10,7 @@ from simstudy.report.figures.mosaic import draw_grid, explain_signs, height
 from simstudy.report.figures.panel import Kind, Panel
 from simstudy.report.names import READINGS
 from simstudy.report.selection import groups
-from simstudy.report.uncertainty import signs
-from simstudy.study.analysis.measures import CRITICAL_VALUE
+from simstudy.report.uncertainty import CRITICAL_VALUE, signs
 
 # A few huge estimates make a measure and its Monte Carlo error huge alike. That is no tie.
 _FURTHEST_TIE = 3

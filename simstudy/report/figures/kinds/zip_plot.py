@@ -10,8 +10,7 @@ from simstudy.report.figures.marks import OFF_SCALE
 from simstudy.report.figures.panel import Kind, Panel
 from simstudy.report.figures.scales import typical
 from simstudy.report.figures.style import GREY
-from simstudy.report.uncertainty import percent
-from simstudy.study.analysis.measures import CRITICAL_VALUE
+from simstudy.report.uncertainty import CRITICAL_VALUE, percent
 
 _MOST_INTERVALS = 200  # more than this cannot be told apart in a panel
 _COLORS = {  # in colour, and in grey
