@@ -12,6 +12,8 @@ from simstudy.solver.vectors.jit import allocating_entry_point, routine
 from simstudy.solver.vectors.lanes import WIDTH
 from simstudy.solver.vectors.special import PROBIT
 
+_MOST_SWEPT = 100
+
 
 class AdjustedScore:
     """A binary fit among its agents with finite effects, which steps move towards the root."""
@@ -81,7 +83,7 @@ def _step(
             if groups[other] == groups[j] and other != j:
                 heaviest &= totals[j] > totals[other] or (totals[j] == totals[other] and j < other)
         schur[j, j] += totals[j] * (2.0 if heaviest else 1.0 + 1e-14)
-    inverse = np.linalg.inv(schur)
+    inverse = _inverse(schur)
     through = np.dot(shares, inverse)
 
     # What the effects leave of each covariate, and the concentrated information W.
@@ -98,7 +100,7 @@ def _step(
                 weighted[k, i * m + j] = within[k, i * m + j] * weights[i, j]
     responses = within
     if count:
-        responses = np.dot(np.linalg.inv(np.dot(weighted, within.T)), within)
+        responses = np.dot(_inverse(np.dot(weighted, within.T)), within)
 
     slopes = np.zeros(count)
     for i in range(n):
@@ -127,6 +129,28 @@ def _step(
                 for k in range(count):
                     moves[i, j] += slopes[k] * x[k, i, j]
     return score, moves, step
+
+
+@allocating_entry_point
+def _inverse(matrix: Floats) -> Floats:
+    """Of a positive definite matrix. A small one is swept in place, sparing LAPACK's overhead."""
+    size = len(matrix)
+    if size > _MOST_SWEPT:
+        return np.ascontiguousarray(np.linalg.inv(matrix))
+    pivot_row = np.empty(size)
+    for p in range(size):
+        scale = 1.0 / matrix[p, p]
+        matrix[p, p] = 1.0
+        for j in range(size):
+            pivot_row[j] = matrix[p, j] * scale
+        for i in range(size):
+            row = matrix[i]
+            factor, row[p] = row[p], 0.0
+            for j in range(size):
+                row[j] -= factor * pivot_row[j]
+        for j in range(size):
+            matrix[p, j] = pivot_row[j]
+    return matrix
 
 
 @routine

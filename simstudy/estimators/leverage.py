@@ -5,6 +5,8 @@ Newton step from the full fit turns its scores s into (I − C V)⁻¹ s. A sand
 clustered HC3 of MacKinnon and White (1985) and Bell and McCaffrey (2002).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simstudy.arrays import Floats
@@ -15,56 +17,75 @@ _NUMBERS_AT_ONCE = 4_000_000
 _RIDGE = 1e-6
 
 
-def leave_dyad_out_scores(fit: Fit, hessian: Hessian, inverse: Floats) -> Floats:
-    """(P, N, N), in O(N³) time and O(N²) memory. `inverse` is W⁻¹."""
-    score, curvature, (n, m) = fit.score(), hessian.curvature, fit.network.shape
-    arity, count = len(score), len(fit.finite)
-    within = np.reshape([hessian.residual(q) for q in range(len(inverse))], (-1, *score.shape))
-    senders, between, receivers = hessian.effects_inverse()
-    own_senders, own_receivers = (np.einsum("diei->dei", side) for side in (senders, receivers))
-    mirrored = not fit.network.bipartite
+class Leverage(NamedTuple):
+    scores: Floats  # (P, N, N), corrected
+    own: Floats  # (N, N): the share of a pair's variance that the fit absorbs, from 0 to 1
 
-    def variance(rows: slice, columns: slice) -> Floats:
-        """(P, P, rows, columns): of each pair's own arguments."""
-        x = within[..., rows, columns]
-        result = np.einsum("qaij,qbij->abij", x, np.tensordot(inverse, x, 1))
-        cross = between[:, rows, :, columns].transpose(0, 2, 1, 3)
-        result[:count, :count] += cross + cross.swapaxes(0, 1)
-        result[:count, :count] += own_senders[..., rows, None] + own_receivers[..., None, columns]
-        return result
 
-    def covariance(rows: slice) -> Floats:
-        """(P, P, rows, N): of the arguments of (i, j) with those of (j, i)."""
-        back = np.tensordot(inverse, within[..., rows].mT, 1)
-        result = np.einsum("qaij,qbij->abij", within[..., rows, :], back)
-        same = np.einsum("diei->dei", between)  # an agent's own two effects
-        result[:count, :count] += same[..., rows, None] + same.swapaxes(0, 1)[..., None, :]
-        result[:count, :count] += (senders[:, rows] + receivers[..., rows].swapaxes(1, 3)).swapaxes(
-            1, 2
+def dyad_leverage(fit: Fit, hessian: Hessian, inverse: Floats) -> Leverage:
+    """In O(N³) time and O(N²) memory. `inverse` is W⁻¹."""
+    score, curvature, network = fit.score(), hessian.curvature, fit.network
+    variances, arity, everyone = _Variances(hessian, inverse), len(score), slice(None)
+    result = Leverage(np.empty(score.shape), np.empty(network.shape))
+    height = max(1, _NUMBERS_AT_ONCE // (network.shape[1] * arity * max(4 * arity, len(inverse))))
+    for first in range(0, network.shape[0], height):
+        rows = slice(first, first + height)
+        scores, own = score[:, rows], variances.own(rows, everyone)
+        if network.bipartite:
+            hat = _product(curvature[:, :, rows], own)
+        else:
+            cross, back = variances.with_mirror(rows), variances.own(everyone, rows).mT
+            outward = _product(curvature[:, :, rows], np.hstack([own, cross]))
+            inward = _product(curvature[..., rows].mT, np.hstack([cross.swapaxes(0, 1), back]))
+            hat, scores = np.vstack([outward, inward]), np.vstack([scores, score[..., rows].mT])
+        result.scores[:, rows] = _solve_each(hat, scores)[:arity]
+        # An undirected pair is held twice, and both copies pull on its fit.
+        absorbed = np.trace(hat[:arity, :arity]) + (
+            0 if network.directed else np.trace(hat[:arity, arity:])
         )
-        return result * (np.arange(n)[rows, None] != np.arange(n))  # a self-link has no mirror
+        result.own[rows] = np.clip(absorbed, 0.0, 1.0)
+    return result
 
-    corrected, everyone = np.empty(score.shape), slice(None)
-    height = max(1, _NUMBERS_AT_ONCE // (m * arity * max(4 * arity, len(inverse))))
-    for rows in (slice(first, first + height) for first in range(0, n, height)):
-        blocks, scores, weights = (
-            [[variance(rows, everyone)]],
-            [score[:, rows]],
-            [curvature[:, :, rows]],
+
+class _Variances:
+    """Blocks of Z H⁻¹ Z′, each (P, P, rows, columns), where Z maps parameters to arguments."""
+
+    def __init__(self, hessian: Hessian, inverse: Floats) -> None:
+        residuals = [hessian.residual(q) for q in range(len(inverse))]
+        self._within = np.reshape(residuals, (-1, *hessian.curvature.shape[1:]))
+        self._inverse, self._effects = inverse, hessian.effects_inverse()
+
+    def own(self, rows: slice, columns: slice) -> Floats:
+        """Of each pair's arguments."""
+        senders, between, receivers = self._effects
+        cross = between[:, rows, :, columns].swapaxes(1, 2)
+        effects = cross + cross.swapaxes(0, 1) + _by_agent(senders)[..., rows, None]
+        effects += _by_agent(receivers)[..., None, columns]
+        return self._total(
+            effects, self._within[..., rows, columns], self._within[..., rows, columns]
         )
-        if mirrored:
-            cross = covariance(rows)
-            blocks = [[blocks[0][0], cross], [cross.swapaxes(0, 1), variance(everyone, rows).mT]]
-            scores.append(score[..., rows].mT)
-            weights.append(curvature[..., rows].mT)
-        hat = np.concatenate(
-            [
-                np.einsum("abij,bcij->acij", weight, np.concatenate(row, axis=1))
-                for weight, row in zip(weights, blocks, strict=True)
-            ]
-        )
-        corrected[:, rows] = _solve_each(hat, np.concatenate(scores))[:arity]
-    return corrected
+
+    def with_mirror(self, rows: slice) -> Floats:
+        """Between the arguments of (i, j) and those of (j, i). A self-link has no mirror."""
+        senders, between, receivers = self._effects
+        effects = (senders[:, rows] + receivers[..., rows].swapaxes(1, 3)).swapaxes(1, 2)
+        both_roles, agents = _by_agent(between), np.arange(between.shape[1])
+        effects += both_roles[..., rows, None] + both_roles.swapaxes(0, 1)[..., None, :]
+        total = self._total(effects, self._within[..., rows, :], self._within[..., rows].mT)
+        return total * (agents[rows, None] != agents)
+
+    def _total(self, effects: Floats, left: Floats, right: Floats) -> Floats:
+        total = np.einsum("qaij,qbij->abij", left, np.tensordot(self._inverse, right, 1))
+        total[: len(effects), : len(effects)] += effects
+        return total
+
+
+def _by_agent(block: Floats) -> Floats:
+    return np.einsum("diei->dei", block)
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    return np.einsum("abij,bcij->acij", left, right)
 
 
 def _solve_each(hat: Floats, scores: Floats) -> Floats:
@@ -72,8 +93,7 @@ def _solve_each(hat: Floats, scores: Floats) -> Floats:
     system = np.eye(len(hat))[:, :, None, None] * (1 + _RIDGE) - hat
     if len(hat) == 2:  # the usual case, for which LAPACK's overhead would be most of the time
         (a, b), (c, d) = system
-        return np.array([d * scores[0] - b * scores[1], a * scores[1] - c * scores[0]]) / (
-            a * d - b * c
-        )
+        first, second = scores / (a * d - b * c)
+        return np.array([d * first - b * second, a * second - c * first])
     solved = np.linalg.solve(system.transpose(2, 3, 0, 1), scores.transpose(1, 2, 0)[..., None])
     return solved[..., 0].transpose(2, 0, 1)

@@ -5,7 +5,7 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate, status_of
-from simstudy.estimators.leverage import leave_dyad_out_scores
+from simstudy.estimators.leverage import Leverage, dyad_leverage
 from simstudy.estimators.sample import Sample
 from simstudy.network import Network
 from simstudy.solver import Fit, Hessian, Status, invert
@@ -56,11 +56,13 @@ def with_design_effect(
 
 def scores(sample: Sample, fit: Fit, vcov: str) -> Floats:
     """(P, N, N): the scores that go into this kind of sandwich."""
-    if vcov != "dyadic_hc3":
-        return fit.score()
+    return leverage(sample, fit).scores if vcov == "dyadic_hc3" else fit.score()
+
+
+def leverage(sample: Sample, fit: Fit) -> Leverage:
     hessian = information(sample, fit)
     inverse = identified_inverse(hessian, fit)
-    return sample.shared((vcov, fit), lambda: leave_dyad_out_scores(fit, hessian, inverse))
+    return sample.shared(("leverage", fit), lambda: dyad_leverage(fit, hessian, inverse))
 
 
 def error_variance(fit: Fit) -> float:

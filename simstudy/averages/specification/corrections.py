@@ -1,21 +1,23 @@
 """A test statistic's value, plain and jackknifed."""
 
+from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import cycle
 from math import perm
+from typing import Any
 
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.average import Arguments
+from simstudy.averages.average import Arguments, chain_rule
 from simstudy.averages.specification.statistics import Statistic, Transitivity, fitted, residuals
-from simstudy.averages.specification.std_errors import through_estimates
 from simstudy.averages.specification.transitivity import transitivity_sums
 from simstudy.errors import InputError
 from simstudy.estimators import Sample
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.variance import dyad_covariance
 from simstudy.network import uses_diagonals
-from simstudy.solver import Fits, Hessian, in_parts
+from simstudy.solver import Fit, Fits, Hessian, in_parts
 
 METHODS = ("mle", "jackknife", "weighted_jackknife")  # each needs all the work of those before it
 _PAIRS_AT_ONCE = 2_000_000
@@ -32,50 +34,90 @@ def values_by_method(
         return full
     each = []
     for fits in sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads):
-        values, squares = _in_subsamples(sample, statistic, full.item(), fits, weighted=depth == 2)
-        each.append([corrected(full, values[:, None], fits.subsamples)])
+        terms = LeaveOutTerms.of(sample, statistic, fits)
+        sums, squares = terms.refitted(weighted=depth == 2)
+        values = (sums if terms.as_published else full + terms.changes())[:, None]
+        each.append([corrected(full, values, fits.subsamples)])
         if squares is not None:
             # The inverse of Σh²; read literally, the paper's footnote has Σh² itself.
             weights = (squares.min() + 1e-300) / (squares + 1e-300)[:, None, None]
-            each[-1].append(corrected(full, values[:, None], fits.subsamples, weights))
+            each[-1].append(corrected(full, values, fits.subsamples, weights))
     return np.append(full, np.mean(each, axis=0))
 
 
-def _in_subsamples(
-    sample: Sample, statistic: Statistic, full: float, fits: Fits, weighted: bool
-) -> tuple[Floats, Floats | None]:
-    """Each subsample's T, and its Σh² if that is wanted or comes free.
+class LeaveOutTerms:
+    """A statistic's terms in each subsample of one labeling, rescaled by the share that it keeps.
 
-    The paper rescales a subsample's sum by the share of terms that it should keep. Terms do not
-    all survive equally often, and the jackknife multiplies that error by N: harmless for its own
-    statistics on binary links, but not where the mean is large beside the noise, or for any S.
-    There, only the change that refitting makes on the same terms is rescaled.
+    Terms do not all survive equally often, and the jackknife multiplies that error by N. That is
+    harmless for the paper's own statistics on binary links, which are `as_published`, but not
+    where the mean is large beside the noise, or for any S. There, only `changes` are used.
     """
-    network, count = sample.network, len(fits.subsamples)
-    as_published = statistic.is_papers and sample.family.name in ("probit", "logit")
-    as_published &= uses_diagonals(network)
-    fast = as_published and isinstance(statistic, Transitivity) and fits.kernel_state is not None
-    sums, squares = np.zeros((2, count))
 
-    def by_kernel(part: slice) -> None:
-        totals, squares[part] = transitivity_sums(network, fits, part)
-        sums[part] = totals / perm(network.size, 3)
+    def __init__(self, sample: Sample, statistic: Statistic, fits: Fits) -> None:
+        self._statistic, self._fits, self._network = statistic, fits, sample.network
+        self._n_jobs, self._report = sample.n_jobs, sample.reporter("Testing in subsamples")
+        self._share = _share_kept(sample, fits, statistic.links)
+        binary = sample.family.name in ("probit", "logit")
+        self.as_published = statistic.is_papers and binary and uses_diagonals(sample.network)
+        compiled = binary and fits.kernel_state is not None
+        self._by_kernel = compiled and isinstance(statistic, Transitivity)
+        self._refitted: tuple[Floats, Floats | None] | None = None
 
-    @np.errstate(invalid="ignore", over="ignore")
-    def in_stacks(part: slice) -> None:
-        at, observed, links = Arguments.stack(fits, part), fits.observed(part), network.links
-        kept, mean = links * observed, at.mean()
-        sums[part] = statistic.value(kept, fitted(at.indices, mean, links, observed))
-        if not as_published:
-            sums[part] -= statistic.value(kept, (links - residuals(sample.fit)) * observed)
-        if weighted:
-            squares[part] = _influence_squares(fits, part, statistic.regressor(links, mean))
+    @classmethod
+    def of(cls, sample: Sample, statistic: Statistic, fits: Fits) -> "LeaveOutTerms":
+        return sample.shared((statistic, fits), lambda: cls(sample, statistic, fits))
 
-    size = max(1, _PAIRS_AT_ONCE // network.size**2) if fast else fits.stack_size
-    report = sample.reporter("Testing in subsamples")
-    in_parts(by_kernel if fast else in_stacks, count, size, sample.n_jobs, report)
-    values = sums / _share_kept(sample, fits, statistic.links)
-    return values if as_published else full + values, squares if fast or weighted else None
+    def refitted(self, weighted: bool = False) -> tuple[Floats, Floats | None]:
+        """Each subsample's T at its own estimates, and its Σh² if that is wanted or comes free."""
+        if self._refitted is None or (weighted and self._refitted[1] is None):
+            sums, squares = self._each(partial(self._at_own_estimates, weighted), 2)
+            self._refitted = sums / self._share, squares if weighted or self._by_kernel else None
+        return self._refitted
+
+    def changes(self) -> Floats:
+        """How far refitting moves each subsample's terms."""
+        return self.refitted()[0] - self._at_full_estimates
+
+    @cached_property
+    def _at_full_estimates(self) -> Floats:
+        fits, links, residual = self._fits, self._network.links, residuals(self._fits.full)
+
+        def sums(part: slice) -> Floats:
+            if self._by_kernel:
+                return transitivity_sums(self._network, fits, part, residual)[0] / self._triads
+            observed = fits.observed(part)
+            return self._statistic.value(links * observed, (links - residual) * observed)
+
+        return self._each(sums, 1)[0] / self._share
+
+    @property
+    def _triads(self) -> int:
+        return perm(self._network.size, 3)
+
+    def _at_own_estimates(self, weighted: bool, part: slice) -> tuple[Floats, Floats | None]:
+        fits, statistic = self._fits, self._statistic
+        if self._by_kernel:
+            sums, squares = transitivity_sums(self._network, fits, part)
+            return sums / self._triads, squares
+        at, observed, links = Arguments.stack(fits, part), fits.observed(part), self._network.links
+        mean = at.mean()
+        sums = statistic.value(links * observed, fitted(at.indices, mean, links, observed))
+        if not weighted:
+            return sums, np.zeros_like(sums)
+        return sums, _influence_squares(fits, part, statistic.regressor(links, mean))
+
+    def _each(self, compute: Callable[[slice], Any], rows: int) -> Floats:
+        """(rows, M), computed in parts."""
+        table = np.zeros((rows, len(self._share)))
+
+        @np.errstate(invalid="ignore", over="ignore")
+        def fill(part: slice) -> None:
+            table[:, part] = compute(part)
+
+        by_kernel = max(1, _PAIRS_AT_ONCE // self._network.size**2)
+        size = by_kernel if self._by_kernel else self._fits.stack_size
+        in_parts(fill, len(self._share), size, self._n_jobs, self._report)
+        return table
 
 
 def _influence_squares(fits: Fits, part: slice, regressors: Floats) -> Floats:
@@ -89,6 +131,12 @@ def _influence_squares(fits: Fits, part: slice, regressors: Floats) -> Floats:
         h = through_estimates(fit, Hessian(fit, fit.curvature()), regressor)
         squares.append(dyad_covariance(h[None], fit.network).item())
     return np.array(squares)
+
+
+def through_estimates(fit: Fit, hessian: Hessian, regressor: Floats) -> Floats:
+    """(N, N): each pair's influence on Σ regressor × mean, by way of the estimates."""
+    gradient = chain_rule(fit, Arguments.mean, np.where(fit.finite.any(axis=0), regressor, 0.0))
+    return (hessian.moves(hessian.solve(*gradient)) * fit.score()).sum(axis=0)
 
 
 def _share_kept(sample: Sample, fits: Fits, links: float) -> Floats:

@@ -30,6 +30,10 @@ class Statistic(Protocol):
     def whole_dyads(self) -> bool:
         """Whether its subsamples leave out both directions of a dyad: see `leave_out_sets`."""
 
+    @property
+    def leverage_power(self) -> float:
+        """Its variance divides each residual by this power of 1 − leverage, set by simulation."""
+
     def __hash__(self) -> int: ...
 
     def value(self, links: Floats, mean: Floats) -> Floats:
@@ -64,6 +68,7 @@ class Covariance:
     links: float
     is_papers: bool = True
     whole_dyads: bool = False
+    leverage_power: float = 1.0
 
     def value(self, links: Floats, mean: Floats) -> Floats:
         return np.einsum("...ij,...ij->...", links - mean, self.regressor(links, mean))
@@ -92,6 +97,7 @@ class ExcessTriangles:
     links: float = 3
     is_papers: bool = False
     whole_dyads: bool = True  # else reciprocity would be taken for a want of triangles
+    leverage_power: float = 1.0
 
     @property
     def name(self) -> str:
@@ -111,7 +117,9 @@ TESTS: dict[str, Statistic] = {
     statistic.name: statistic
     for statistic in (
         Covariance("reciprocity", lambda y: y.mT, links=2),
-        Transitivity("transitivity", lambda y: y @ y / (y.shape[-1] - 2), links=3),
+        Transitivity(
+            "transitivity", lambda y: y @ y / (y.shape[-1] - 2), links=3, leverage_power=0.5
+        ),
         ExcessTriangles("transitive"),
         ExcessTriangles("cyclic"),
     )

@@ -3,13 +3,14 @@
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.average import Arguments, chain_rule
+from simstudy.averages.specification.corrections import LeaveOutTerms, through_estimates
 from simstudy.averages.specification.statistics import Statistic, residuals
 from simstudy.estimators import Sample
-from simstudy.estimators.variance import dyad_covariance, information
-from simstudy.solver import Fit, Hessian
+from simstudy.estimators.variance import dyad_covariance, information, leverage
+from simstudy.solver import Fits
 
-_FORMULA_HOLDS = ("probit", "logit", "gaussian")  # whose tests keep near their size by formula
+_VALIDATED = ("probit", "logit", "gaussian", "poisson")
+_MOST_LEVERAGE = 0.99  # a pair that fixes a parameter has no residual to scale up
 
 
 def formula_caution(family: str, method: str, own_statistic: bool) -> str | None:
@@ -19,37 +20,58 @@ def formula_caution(family: str, method: str, own_statistic: bool) -> str | None
             "For a statistic of your own, the formula's standard error has only its first-order "
             "term and can be much too small. Use the bootstrap, as in bootstrap=199."
         )
-    if method != "mle" and family not in _FORMULA_HOLDS:
+    if method != "mle" and family not in _VALIDATED:
         return (
-            "The formula's standard error omits the noise that the jackknife adds. Where a few "
-            "agents carry most of the outcome, as with counts and flows, a 5% test can then "
-            "reject a true model a quarter of the time. If the family describes the outcome's "
-            "whole distribution, use the bootstrap, as in bootstrap=199."
+            f"The size of a test by formula has not been measured for the {family} family. For a "
+            "result near the margin, use the bootstrap, as in bootstrap=199."
         )
     return None
 
 
-def through_estimates(fit: Fit, hessian: Hessian, regressor: Floats) -> Floats:
-    """(N, N): each pair's influence on Σ regressor × mean, by way of the estimates."""
-    gradient = chain_rule(fit, Arguments.mean, np.where(fit.finite.any(axis=0), regressor, 0.0))
-    return (hessian.moves(hessian.solve(*gradient)) * fit.score()).sum(axis=0)
+@np.errstate(invalid="ignore", over="ignore")
+def first_order_variance(sample: Sample, statistic: Statistic) -> float:
+    """Theorem 2, with each pair's own term taken as its residual times a regressor."""
+    regressor = statistic.regressor(sample.network.links, sample.fit.mean())
+    return _variance(sample, [regressor], 1.0)
 
 
 @np.errstate(invalid="ignore", over="ignore")
-def formula_std_error(sample: Sample, statistic: Statistic, first_order: bool) -> float:
-    """Theorem 2, with each pair's own term taken as its residual times a regressor.
+def sampling_variance(sample: Sample, statistic: Statistic) -> float:
+    """Theorem 2, with its terms of higher order and the effects' degrees of freedom.
 
     The effects absorb most of the first-order term, so products of two and three residuals
     matter too. The gradient at mean + √s × residual counts their variances 2s and 3s² times,
-    and two-point Gauss quadrature over s in (0, 1) then counts each once.
+    and two-point Gauss quadrature over s in (0, 1) then counts each once. Fitting shrinks every
+    residual, so each is scaled back up by its leverage.
     """
-    fit, residual = sample.fit, residuals(sample.fit)
-    nodes = () if first_order else 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-    gradients = (statistic.gradient(fit.mean(), np.sqrt(s) * residual) for s in nodes)
-    regressors = [g for g in gradients if g is not None] or [
-        statistic.regressor(fit.network.links, fit.mean())
-    ]
-    own = residual * np.array(regressors)
+    fit = sample.fit
+    absorbed = np.minimum(leverage(sample, fit).own, _MOST_LEVERAGE)
+    scale, mean = (1 - absorbed) ** -statistic.leverage_power, fit.mean()
+    nodes = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+    gradients = (statistic.gradient(mean, np.sqrt(s) * scale * residuals(fit)) for s in nodes)
+    regressors = [g for g in gradients if g is not None]
+    return _variance(sample, regressors or [statistic.regressor(fit.network.links, mean)], scale)
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def jackknife_variance(sample: Sample, statistic: Statistic, fits: Fits) -> float:
+    """The variance that the correction adds, from its own terms.
+
+    Refitting moves a subsample's T by a linear part, which cancels over the subsamples, and a
+    remainder. The remainders add up to the correction, and are close to independent.
+    """
+    fit, sets = sample.fit, fits.subsamples
+    regressor = statistic.regressor(fit.network.links, fit.mean())
+    influence = through_estimates(fit, information(sample, fit), regressor)
+    linear = np.add.reduceat(influence[sets.senders, sets.receivers], sets.starts[:-1])
+    remainders = sets.weights * (LeaveOutTerms.of(sample, statistic, fits).changes() - linear)
+    return float(len(sets) * remainders.var())
+
+
+def _variance(sample: Sample, regressors: list[Floats], scale: Floats | float) -> float:
+    """The mean over the regressors; 0 if the estimates absorb all of the statistic."""
+    fit = sample.fit
+    own = residuals(fit) * np.array(regressors)
     estimation = [through_estimates(fit, information(sample, fit), r) for r in regressors]
-    variance = np.diag(dyad_covariance(own - estimation, fit.network)).mean()
-    return float(np.sqrt(variance)) if variance > 1e-12 * np.sum(own**2) else 0.0
+    variance = np.diag(dyad_covariance((own - estimation) * scale, fit.network)).mean()
+    return float(variance) if variance > 1e-12 * np.sum(own**2) else 0.0

@@ -11,7 +11,12 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.averages.specification.corrections import METHODS, values_by_method
 from simstudy.averages.specification.statistics import TESTS, Statistic, own_statistic
-from simstudy.averages.specification.std_errors import formula_caution, formula_std_error
+from simstudy.averages.specification.std_errors import (
+    first_order_variance,
+    formula_caution,
+    jackknife_variance,
+    sampling_variance,
+)
 from simstudy.errors import (
     EstimationError,
     InputError,
@@ -40,8 +45,8 @@ def specification_test(
         test: a name from `TESTS`, or a function from the matrix of outcomes to a matrix S, for
             the covariance of S with the residuals.
         method: "mle" leaves T uncorrected, and so biased by several standard errors.
-        bootstrap: the number of parametric draws for the standard error; 0 uses Theorem 2.
-        first_order: keep only the theorem's first-order term, as the paper's Table 3 does. That
+        bootstrap: the number of parametric draws for the standard error; 0 uses the formula.
+        first_order: keep only Theorem 2's first-order term, as the paper's Table 3 does. That
             can be far too small, above all in an undirected network.
     """
     check_choice("method for a test", method, METHODS)
@@ -53,15 +58,24 @@ def specification_test(
         return values_by_method(of, statistic, depth, leave_out, relabelings)
 
     key = (statistic, leave_out, relabelings)
-    value = _deepest(sample, key, depth, lambda: values(sample, depth))[depth]
+    by_method = _deepest(sample, key, depth, lambda: values(sample, depth))
+    value = by_method[depth]
+    labelings = (
+        sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads) if depth else []
+    )
     if bootstrap:
         draws = _deepest(
             sample, (*key, bootstrap), depth, lambda: _draws(sample, bootstrap, values, depth)
         )
         std_error = _spread(draws[depth])
     else:
-        formula = partial(formula_std_error, sample, statistic, first_order)
-        std_error = sample.shared((statistic, "formula", first_order), formula)
+        rough = first_order or callable(test)
+        formula = partial(first_order_variance if rough else sampling_variance, sample, statistic)
+        variance = sample.shared((statistic, "formula", rough), formula)
+        if depth and variance and not rough:
+            variance += np.mean([jackknife_variance(sample, statistic, f) for f in labelings])
+            variance += (value - by_method[1]) ** 2  # what weighting the subsamples adds
+        std_error = np.sqrt(variance)
         if caution := formula_caution(sample.family.name, method, callable(test)):
             warnings.warn(caution, SimstudyWarning, stacklevel=2)
     if not np.isfinite(value) or not std_error > 0:
@@ -69,10 +83,7 @@ def specification_test(
             f"The {statistic.name} statistic has no value or no variance here: the network has "
             "too few links that the model does not predict perfectly."
         )
-    separated = 0
-    if depth:
-        labelings = sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads)
-        separated = count_separated(labelings)
+    separated = count_separated(labelings)
     return Estimate(
         (statistic.name,),
         np.array([value]),

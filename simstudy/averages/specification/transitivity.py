@@ -25,22 +25,30 @@ class Triads(NamedTuple):
     links: Floats  # (N, N): Y
 
 
-def transitivity_sums(network: Network, fits: Fits, part: slice) -> tuple[Floats, Floats]:
-    """For a slice of a compiled fit's subsamples: Σ (y_ij − mean_ij) y_ik y_kj, and Σ h²."""
-    state, links = fits.kernel_state, network.links
+def transitivity_sums(
+    network: Network, fits: Fits, part: slice, residuals: Floats | None = None
+) -> tuple[Floats, Floats | None]:
+    """For a slice of a compiled fit's subsamples: Σ residual_ij y_ik y_kj, and Σ h².
+
+    The residuals are each subsample's own. If others are given, there is no Σ h².
+    """
+    state, links, some = fits.kernel_state, network.links, fits.subsamples[part]
     assert state is not None
     np.fill_diagonal(links, 0.0)
     paths = links @ links
     np.fill_diagonal(paths, 0.0)
-    paths, some = state.shrunk(paths[None]), fits.subsamples[part]
-    residuals, squares = state.influence(some, part, paths)
+    paths = state.shrunk(paths[None])
+    if residuals is None:
+        stack, squares = state.influence(some, part, paths)
+    else:
+        stack, squares = state.shrunk(residuals * fits.observed(part)), None
 
     problem = state.problem
     outgoing = np.zeros((network.size, problem.outcome.shape[1]))
     outgoing[:, : problem.receivers] = links[:, problem.receiver_column >= 0]
     triads = Triads(paths[0], outgoing, links[problem.sender_row >= 0].T.copy(), links)
     sums = np.zeros(len(some))
-    _fill_sums(problem, triads, residuals, some.senders, some.receivers, some.starts, sums)
+    _fill_sums(problem, triads, stack, some.senders, some.receivers, some.starts, sums)
     return sums, squares
 
 
