@@ -1,3 +1,5 @@
 bias_reduced:
   _target_: bias_reduced
   vcov: information
+  interval: wald  # or bootstrap
+  draws: 199

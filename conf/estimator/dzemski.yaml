@@ -1,3 +1,5 @@
 dzemski:
   _target_: dzemski
   vcov: information
+  interval: wald  # or bootstrap
+  draws: 199

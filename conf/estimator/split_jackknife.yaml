@@ -1,3 +1,5 @@
 split_jackknife:
   _target_: split_jackknife
   vcov: information
+  interval: wald  # or bootstrap
+  draws: 199

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from simstudy.averages.marginal import Mean, PairAverage, default_effects
 from simstudy.averages.triads import Clustering, Triangles
 from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_choice
 from simstudy.estimators import VCOVS, Estimate, Sample
+from simstudy.estimators.bias_reduced import bias_reduced_fit
+from simstudy.estimators.intervals import DRAWS, bootstrap_interval, check_interval
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import status_of
 from simstudy.estimators.jackknives import count_separated
@@ -42,25 +45,62 @@ def estimate_averages(
     leave_out: int = 1,
     relabelings: int = 1,
     fit: Fit | None = None,
+    *,
+    interval: str = "wald",
+    draws: int = DRAWS,
+    level: float = 0.95,
 ) -> Estimate:
     """Estimate averages over the network's pairs or motifs.
 
     Args:
         averages: `Average`s, or names from `NAMED_AVERAGES`.
-        method: "mle" plugs the fit in; "jackknife" corrects that.
+        method: "mle" plugs the fit in; "jackknife" corrects that; "bias_reduced" plugs in the fit
+            of that estimator.
         target: "conditional" for the average among these agents (Theorem 2), "population" for
             the average in a population from which they were drawn (Theorem 3).
-        fit: what to plug in, if not the MLE.
+        fit: what to plug in with the method "mle", if not the MLE.
+        interval: "wald", or "bootstrap" for an interval at `level` from so many `draws`.
     """
-    check_choice("method for averages", method, ("jackknife", "mle"))
+    check_choice("method for averages", method, ("jackknife", "mle", "bias_reduced"))
     check_choice("vcov", vcov, VCOVS)
     check_choice("target", target, ("conditional", "population"))
+    check_interval(interval, draws, level)
     if fit is not None and method != "mle":
         raise InputError("The jackknife corrects the MLE only; plug other fits in with 'mle'.")
     chosen = [one for entry in averages for one in _expand(entry, sample.network)]
     for average in chosen:
         if not isinstance(average, PairAverage):
             sample.network.require_complete(f"The average {average.name}")
+
+    def estimate(of: Sample) -> Estimate:
+        at = bias_reduced_fit(of) if method == "bias_reduced" else fit
+        return _estimate(of, chosen, method, vcov, target, leave_out, relabelings, at)
+
+    if interval == "wald":
+        return estimate(sample)
+    if fit is not None:
+        raise InputError('The bootstrap must refit each draw: name a method in place of `fit`.')
+    result = estimate(sample)
+    own = result.fit or sample.fit
+    if target == "population" or any(np.any(a.linearize(own).outcomes) for a in chosen):
+        raise InputError(
+            "The bootstrap holds the agents fixed and averages their fitted means, so it serves "
+            'neither target="population" nor a motif that reads outcomes. Use interval="wald".'
+        )
+    key = (*chosen, method, vcov, leave_out, relabelings)
+    return bootstrap_interval(sample, result, estimate, partial(_values, chosen), draws, level, key)
+
+
+def _estimate(
+    sample: Sample,
+    chosen: Sequence[Average],
+    method: str,
+    vcov: str,
+    target: str,
+    leave_out: int,
+    relabelings: int,
+    fit: Fit | None,
+) -> Estimate:
     is_mle, fit = fit is None, fit or sample.fit
     values, separated = _values(chosen, fit), 0
     if method == "jackknife":
@@ -93,6 +133,7 @@ def estimate_averages(
         status_of(fit, separated),
         covariance,
         separated_subsamples=separated,
+        fit=None if is_mle else fit,
     )
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from simstudy.estimators import analytical, bias_reduced, conditional_logit, jackknives
+from simstudy.estimators.advice import advice
+from simstudy.estimators.intervals import INTERVALS, check_interval
 from simstudy.estimators.correction import jackknife
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.requirements import check_estimator
@@ -21,4 +23,4 @@ ESTIMATORS: dict[str, Callable[..., Estimate]] = {
     "bias_reduced": bias_reduced.bias_reduced,
 }
 
-__all__ = ["ESTIMATORS", "VCOVS", "Estimate", "Sample", "check_estimator", "jackknife"]
+__all__ = ["ESTIMATORS", "INTERVALS", "VCOVS", "Estimate", "Sample", "advice", "check_estimator", "check_interval", "jackknife"]

@@ -5,17 +5,20 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.intervals import offers_intervals
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import coefficient_estimate, identified_inverse, information
 from simstudy.solver import Fit
 
 
+@offers_intervals
 def analytical(sample: Sample, *, vcov: str = "information") -> Estimate:
     """β̂ + W⁻¹ G[ω x̃ f′/f] (Fernández-Val and Weidner, 2016)."""
     check_estimator("analytical", sample.family.name, sample.network)
-    return _shift(sample, density_log_slope(sample.fit), vcov)
+    return _shift(sample, _density_log_slope(sample.fit), vcov)
 
 
+@offers_intervals
 def dzemski(sample: Sample, *, vcov: str = "information") -> Estimate:
     """β̂ − ((N − 1)/N) W⁻¹ G[ω x̃ x̃′] β̂, for the probit (Dzemski, 2019)."""
     size, fit = sample.network.size, sample.fit
@@ -27,7 +30,7 @@ def dzemski(sample: Sample, *, vcov: str = "information") -> Estimate:
     return _shift(sample, -(size - 1) / size * partialled_index, vcov)
 
 
-def density_log_slope(fit: Fit) -> Floats:
+def _density_log_slope(fit: Fit) -> Floats:
     """(N, N): f′/f at each active pair's index, for the probit or the logit."""
     index = np.where(fit.active, fit.index()[0], 0.0)
     return -index if fit.family.name == "probit" else -np.tanh(index / 2)

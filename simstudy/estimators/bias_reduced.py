@@ -14,6 +14,7 @@ from simstudy.errors import EstimationError
 from simstudy.estimators.adjusted_score import AdjustedScore
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.intervals import offers_intervals
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import coefficient_estimate
 from simstudy.solver import Fit, Hessian, Status, blank_fit
@@ -25,11 +26,16 @@ _TOLERANCE = 1e-7  # the last step's length, in standard errors
 _LONGEST_MOVE = 2.0
 
 
+@offers_intervals
 def bias_reduced(sample: Sample, *, vcov: str = "information") -> Estimate:
     """The root of the adjusted score, with standard errors evaluated there."""
-    check_estimator("bias_reduced", sample.family.name, sample.network)
-    fit = sample.shared("bias_reduced", lambda: _solve(sample))
+    fit = bias_reduced_fit(sample)
     return coefficient_estimate(sample, fit.parameters, vcov, at=fit)
+
+
+def bias_reduced_fit(sample: Sample) -> Fit:
+    check_estimator("bias_reduced", sample.family.name, sample.network)
+    return sample.shared("bias_reduced", lambda: _solve(sample))
 
 
 def _solve(sample: Sample) -> Fit:

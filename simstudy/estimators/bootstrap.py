@@ -3,17 +3,22 @@
 import warnings
 from collections.abc import Callable
 from threading import Lock
+from typing import TypeVar
 
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.errors import InputError, SimstudyWarning
+from simstudy.errors import EstimationError, InputError, SimstudyWarning
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import error_variance
 from simstudy.families import POISSON
 from simstudy.solver import Fit, in_parts
 
 _OVERDISPERSED = 1.5  # times the Poisson variance
+_MOST_PAIRS_KEPT = 250_000  # about 60 MB of fits
+_WITHOUT = 'Do without the bootstrap; for intervals, vcov="dyadic_hc3" assumes no distribution'
+
+Outcome = TypeVar("Outcome")
 
 
 def draw_outcome(fit: Fit, rng: np.random.Generator, variance: float = 1.0) -> Floats:
@@ -33,23 +38,40 @@ def mirrored(matrix: Floats) -> Floats:
     return np.where(np.tri(len(matrix), k=-1, dtype=bool), matrix.T, matrix)
 
 
-def resample(sample: Sample, count: int, statistic: Callable[[Sample], Floats]) -> list[Floats]:
-    """`statistic` on the same agents and covariates, with outcomes drawn afresh from the MLE."""
-    fit, rng = sample.fit, sample.rng("bootstrap")
+def resample(
+    sample: Sample, count: int, statistic: Callable[[Sample], Outcome], model: Fit | None = None
+) -> list[Outcome]:
+    """`statistic` on the same agents and covariates, with outcomes drawn afresh from a model.
+
+    That is the MLE unless another is given. Few and small draws from another are kept with their
+    fits, so that coefficients and averages share them.
+    """
+    fit, rng = model or sample.fit, sample.rng("bootstrap")
     if fit.family == POISSON:
         _check_poisson(fit)
     variance = error_variance(fit) if fit.family.least_squares else 1.0
+    keep = model is not None and count * sample.network.pairs.size <= _MOST_PAIRS_KEPT
+    kept: dict[int, Sample] = sample.shared(("draws", fit), dict) if keep else {}
     turn, numbers = Lock(), iter(range(count))
-    results: dict[int, Floats] = {}
+    results: dict[int, Outcome] = {}
 
     def draw_and_compute(_: slice) -> None:
         with turn:  # the k-th network drawn is the k-th result, whichever thread takes it
             number, outcome = next(numbers), draw_outcome(fit, rng, variance)
-        network = sample.network.with_outcome(outcome)
-        results[number] = statistic(Sample(network, sample.family, sample.seed))
+        drawn = Sample(sample.network.with_outcome(outcome), sample.family, sample.seed)
+        results[number] = statistic(kept.setdefault(number, drawn) if keep else drawn)
 
     in_parts(draw_and_compute, count, 1, sample.n_jobs, sample.reporter("Bootstrap"))
     return [results[number] for number in range(count)]
+
+
+def count_failures(failed: int, count: int) -> None:
+    """Say how many draws gave no result, and refuse to go on if most did."""
+    message = f"{failed} of {count} bootstrap draws could not be fitted"
+    if failed > count / 2:
+        raise EstimationError(f"{message}. {_WITHOUT}.")
+    if failed:
+        warnings.warn(f"{message}; the result rests on the rest.", SimstudyWarning, stacklevel=2)
 
 
 def _check_poisson(fit: Fit) -> None:
@@ -57,13 +79,12 @@ def _check_poisson(fit: Fit) -> None:
     y, mean = fit.network.outcome[fit.active], fit.mean()[fit.active]
     if np.any(y != np.round(y)):
         raise InputError(
-            "The bootstrap draws Poisson counts, but this outcome is not a count. "
-            "Use the formula's standard error, with bootstrap=0."
+            f"The bootstrap draws Poisson counts, but this outcome is not a count. {_WITHOUT}."
         )
     if (dispersion := np.sum((y - mean) ** 2) / mean.sum()) > _OVERDISPERSED:
         warnings.warn(
-            f"The outcome's variance is {dispersion:.3g} times the Poisson's, so bootstrap "
-            "standard errors are too small. Use bootstrap=0, or the negative_binomial family.",
+            f"The outcome's variance is {dispersion:.3g} times the Poisson's, so the bootstrap "
+            f"understates its noise. {_WITHOUT}. Or use the negative_binomial family.",
             SimstudyWarning,
             stacklevel=2,
         )

@@ -13,6 +13,7 @@ from simstudy.arrays import Floats, Integers
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.intervals import offers_intervals
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import VCOVS, dyad_covariance
 from simstudy.network import OFFSET
@@ -23,6 +24,7 @@ _MOST_STEPS = 100
 _CLASSES_SEARCHED = 8  # dummies make few classes, and a continuous covariate none worth seeking
 
 
+@offers_intervals
 def conditional_logit(sample: Sample, *, vcov: str = "information") -> Estimate:
     """The conditional MLE with Jochmans's variance, whichever `vcov` is asked for."""
     network = sample.network

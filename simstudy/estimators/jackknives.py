@@ -6,17 +6,20 @@ import numpy as np
 
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import Estimate
+from simstudy.estimators.intervals import offers_intervals
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import coefficient_estimate
 from simstudy.network import agent_sets, half_sets, random_labeling
 from simstudy.solver import Fits, Status
 
 
+@offers_intervals
 def mle(sample: Sample, *, vcov: str = "information") -> Estimate:
     """The maximum of the objective over the coefficients and all the effects."""
     return coefficient_estimate(sample, sample.fit.parameters, vcov)
 
 
+@offers_intervals
 def jackknife(
     sample: Sample, *, vcov: str = "information", leave_out: int = 1, relabelings: int = 1
 ) -> Estimate:
@@ -24,6 +27,7 @@ def jackknife(
     return _combine(sample, sample.leave_out_fits(leave_out, relabelings), vcov)
 
 
+@offers_intervals
 def weighted_jackknife(
     sample: Sample, *, vcov: str = "information", leave_out: int = 1, relabelings: int = 1
 ) -> Estimate:
@@ -31,6 +35,7 @@ def weighted_jackknife(
     return _combine(sample, sample.leave_out_fits(leave_out, relabelings), vcov, weighted=True)
 
 
+@offers_intervals
 def agent_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     """Leave out one agent at a time (Cruz-González, Fernández-Val and Weidner, 2017)."""
     network = sample.network
@@ -39,6 +44,7 @@ def agent_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     return _combine(sample, [fits], vcov)
 
 
+@offers_intervals
 def split_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     """Fit halves of the senders and halves of the receivers (the same source).
 

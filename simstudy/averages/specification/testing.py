@@ -25,7 +25,7 @@ from simstudy.errors import (
     check_integer,
 )
 from simstudy.estimators import Estimate, Sample
-from simstudy.estimators.bootstrap import resample
+from simstudy.estimators.bootstrap import count_failures, resample
 from simstudy.estimators.estimate import status_of
 from simstudy.estimators.jackknives import count_separated
 
@@ -132,9 +132,5 @@ def _draws(
 
 def _spread(draws: Floats) -> float:
     usable = draws[np.isfinite(draws)]
-    if failed := len(draws) - len(usable):
-        message = f"{failed} of {len(draws)} bootstrap draws could not be fitted"
-        if failed > len(draws) / 2:
-            raise EstimationError(f"{message}. Use the formula's standard error, with bootstrap=0.")
-        warnings.warn(f"{message}; the standard error rests on the rest.", SimstudyWarning, 2)
+    count_failures(len(draws) - len(usable), len(draws))
     return float(usable.std(ddof=1))

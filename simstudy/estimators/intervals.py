@@ -1,0 +1,141 @@
+"""Bootstrap intervals for any estimator (Higgins and Jochmans, 2024), in the symmetric t form.
+
+Networks are drawn from the fitted model, and the whole estimator is applied to each. The interval
+is the estimate ± c standard errors, where c is a quantile of the draws' |t| and not the normal's.
+"""
+
+import inspect
+import math
+import warnings
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial, wraps
+from typing import Any
+
+import numpy as np
+
+from simstudy.arrays import Floats
+from simstudy.errors import (
+    EstimationError,
+    InputError,
+    SimstudyWarning,
+    check_choice,
+    check_integer,
+)
+from simstudy.estimators.bootstrap import count_failures, resample
+from simstudy.estimators.estimate import Estimate, check_level
+from simstudy.estimators.finite_effects import with_finite_effects
+from simstudy.estimators.sample import Sample
+from simstudy.solver import Fit
+
+INTERVALS = ("wald", "bootstrap")
+DRAWS = 199
+_MOST_DRAWS = 100_000
+
+
+def check_interval(interval: str, draws: int, level: float = 0.95) -> None:
+    check_choice("interval", interval, INTERVALS)
+    check_level(level)
+    if interval == "bootstrap":
+        fewest = math.ceil(round(level / (1 - level), 6))
+        check_integer(f"draws, for a level of {level:g},", draws, fewest, _MOST_DRAWS)
+
+
+def offers_intervals(estimator: Callable[..., Estimate]) -> Callable[..., Estimate]:
+    """Give an estimator of coefficients the settings `interval`, `draws` and `level`."""
+
+    @wraps(estimator)
+    def with_interval(
+        sample: Sample,
+        *,
+        interval: str = "wald",
+        draws: int = DRAWS,
+        level: float = 0.95,
+        **settings: Any,
+    ) -> Estimate:
+        if interval == "wald":
+            return estimator(sample, **settings)
+        check_interval(interval, draws, level)
+        estimate, key = estimator(sample, **settings), (estimator, repr(settings))
+        truth = partial(_coefficients, estimate.terms)
+        again = partial(estimator, **settings)
+        return bootstrap_interval(sample, estimate, again, truth, draws, level, key)
+
+    own = list(inspect.signature(estimator).parameters.values())
+    added = list(inspect.signature(with_interval, follow_wrapped=False).parameters.values())[1:-1]
+    in_order = sorted([*own, *added], key=lambda parameter: parameter.kind)
+    with_interval.__signature__ = inspect.Signature(in_order)  # type: ignore[attr-defined]
+    return with_interval
+
+
+def bootstrap_interval(
+    sample: Sample,
+    estimate: Estimate,
+    again: Callable[[Sample], Estimate],
+    truth: Callable[[Fit], Floats],
+    draws: int,
+    level: float,
+    key: Hashable,
+) -> Estimate:
+    """The estimate with its interval, and the p-value of a true value of zero.
+
+    Args:
+        again: the estimator, for a drawn sample.
+        truth: the values that it estimates, under the model that the draws come from.
+        key: stands for `again`, so that another level needs no new draws.
+    """
+    count = len(estimate.terms)
+    if estimate.status == "separated":  # a stopping point is no model to draw from
+        reach, p_value = np.full(count, np.inf), np.ones(count)
+    else:
+        own = estimate.fit or sample.fit
+        model = sample.shared(("model to draw from", own), partial(with_finite_effects, own))
+        ratios = partial(_t_ratios, sample, again, truth(model), model, draws)
+        each = sample.shared(("t ratios", key, draws), ratios)
+        _report([t is None for t, _ in each], [separated for _, separated in each])
+        ranked = np.sort([t for t, _ in each if t is not None], axis=0)
+        rank = math.ceil(round(level * (len(ranked) + 1), 6))
+        critical = ranked[rank - 1] if rank <= len(ranked) else np.inf
+        reach = critical * estimate.std_error
+        beyond = ranked >= np.abs(estimate.estimate) / estimate.std_error
+        p_value = (1 + beyond.sum(axis=0)) / (1 + len(ranked))
+    low, high = estimate.estimate - reach, estimate.estimate + reach
+    return replace(estimate, conf_low=low, conf_high=high, p_value=p_value, level=level)
+
+
+def _t_ratios(
+    sample: Sample, again: Callable[[Sample], Estimate], truth: Floats, model: Fit, draws: int
+) -> list[tuple[Floats | None, bool]]:
+    """Each draw's |t|, or None if it failed, and whether it was separated."""
+
+    def attempt(drawn: Sample) -> tuple[Floats | None, bool]:
+        try:
+            result = again(drawn)
+        except EstimationError:
+            return None, False
+        with np.errstate(all="ignore"):
+            t = np.abs(result.estimate - truth) / result.std_error
+        return None if np.isnan(t).any() else t, result.status == "separated"
+
+    return resample(sample, draws, attempt, model)
+
+
+def _report(failed: list[bool], separated: list[bool]) -> None:
+    count_failures(sum(failed), len(failed))
+    if any(separated):
+        warnings.warn(
+            f"{sum(separated)} of {len(separated)} bootstrap draws have no finite estimate, and "
+            'count at the point where the optimiser stopped. method="bias_reduced" has none such.',
+            SimstudyWarning,
+            stacklevel=2,
+        )
+
+
+def _coefficients(terms: tuple[str, ...], model: Fit) -> Floats:
+    known = dict(zip(model.names, model.parameters, strict=True))
+    if unknown := [term for term in terms if term not in known]:
+        raise InputError(
+            f"The bootstrap needs the true value of {unknown[0]!r} in its draws, so an estimator's "
+            f"terms must be the model's parameters: {', '.join(known)}."
+        )
+    return np.array([known[term] for term in terms])

@@ -1,0 +1,107 @@
+"""Bootstrap intervals, and the advice on when the usual ones mislead."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from simstudy import Estimate, Network
+from simstudy.averages import Motif, estimate_averages
+from simstudy.designs import Homophily
+from simstudy.errors import EstimationError, InputError, SimstudyWarning
+from simstudy.estimators import ESTIMATORS, Sample, advice
+from simstudy.estimators.finite_effects import with_finite_effects
+from simstudy.estimators.intervals import offers_intervals
+from tests.networks import simulate
+
+
+def sparse_sample(seed=0):
+    return Sample(Homophily(regime="very_sparse")(np.random.default_rng(seed)).network, "probit")
+
+
+def test_a_small_linear_model_gets_students_interval_and_not_the_normals():
+    sample = Sample(simulate("gaussian", 6, covariates=1), "gaussian")
+    result = ESTIMATORS["mle"](sample, interval="bootstrap", draws=1999, level=0.9)
+    critical = (result.conf_high - result.estimate) / result.std_error
+    assert critical == pytest.approx(stats.t(30 - 12).ppf(0.95), abs=0.08)  # 1.73, against 1.64
+
+
+def test_the_interval_inverts_its_p_value_and_depends_on_no_thread():
+    network = simulate("probit", 14, covariates=3)
+    settings = {"interval": "bootstrap", "draws": 39}
+    one, two = (
+        ESTIMATORS["bias_reduced"](Sample(network, "probit", n_jobs=n), **settings) for n in (1, 2)
+    )
+    assert np.array_equal(one.conf_low, two.conf_low)
+    assert np.array_equal(one.conf_low * one.conf_high > 0, one.p_value <= 0.05)
+
+
+def test_a_linear_models_marginal_effect_has_its_coefficients_interval():
+    sample, settings = Sample(simulate("gaussian", 10), "gaussian"), {"interval": "bootstrap", "draws": 19}
+    effects, slopes = estimate_averages(sample, **settings), ESTIMATORS["jackknife"](sample, **settings)
+    np.testing.assert_allclose(effects.conf_low, slopes.conf_low, rtol=1e-5)
+
+
+def test_draws_that_fail_are_counted():
+    calls = iter(range(100))
+
+    @offers_intervals
+    def flaky(sample):
+        if next(calls) in (2, 5, 6):
+            raise EstimationError("no convergence")
+        return Estimate("x1", sample.fit.parameters[0], 1.0)
+
+    with pytest.warns(SimstudyWarning, match="3 of 29 bootstrap draws could not"):
+        flaky(Sample(simulate("gaussian", 8), "gaussian"), interval="bootstrap", draws=29)
+
+
+def test_separation_is_never_hidden():
+    samples = {str(s.fit.status.name): s for s in map(sparse_sample, range(12))}
+    unbounded = ESTIMATORS["mle"](samples["SEPARATED"], interval="bootstrap")
+    assert (unbounded.conf_low, unbounded.conf_high) == (-np.inf, np.inf)
+    with pytest.warns(SimstudyWarning, match="draws have no finite estimate"):
+        ESTIMATORS["mle"](samples["CONVERGED"], interval="bootstrap", draws=59)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"draws": 18}, "from 19"),
+        ({"level": 0.99, "draws": 50}, "from 99"),
+        ({"target": "population"}, "holds the agents fixed"),
+        ({"averages": [Motif(lambda a: a.outcome * a.mean, [(0, 1)])]}, "reads outcomes"),
+    ],
+)
+def test_what_the_bootstrap_cannot_do_is_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        estimate_averages(Sample(simulate("probit", 14), "probit"), interval="bootstrap", **settings)
+
+
+@pytest.mark.parametrize("flip", [False, True])
+def test_agents_with_no_surprise_expect_as_many_as_there_are_agents_with_one(flip):
+    network = sparse_sample().network
+    degrees = network.links.sum(axis=1)
+    drawn = network.with_outcome(1 - network.outcome) if flip else network
+    fit = ESTIMATORS["bias_reduced"](Sample(drawn, "probit")).fit
+    restored = with_finite_effects(fit)
+    chances = np.where(network.pairs, np.abs(flip - restored.mean()), 0.0)
+    linked_to = network.links.any(axis=0)
+    assert chances[degrees == 0][:, linked_to].sum() == pytest.approx(sum(degrees == 1), rel=1e-3)
+    np.testing.assert_allclose(restored.mean()[fit.active], fit.mean()[fit.active])
+
+
+def advised(sample, method, vcov="dyadic", interval="wald"):
+    return " ".join(advice(sample, ESTIMATORS[method](sample, vcov=vcov), method, vcov, interval))
+
+
+def test_advice_is_given_where_it_is_needed_and_following_it_ends_it():
+    rng = np.random.default_rng(0)
+    x, sizes = rng.normal(size=(40, 40)), rng.normal(0, 2, 40)
+    flows = np.exp(x + sizes[:, None] + sizes) * rng.gamma(1, 1, x.shape)
+    trade = Sample(Network(flows, x), "poisson")
+    assert "are too small" in advised(trade, "mle")
+    assert "adds noise" in advised(trade, "jackknife")
+    assert 'interval="bootstrap"' in advised(sparse_sample(), "bias_reduced")
+    assert not advised(trade, "mle", "dyadic_hc3")
+    assert not advised(sparse_sample(), "bias_reduced", interval="bootstrap")
+    for family in ("probit", "poisson"):
+        assert not advised(Sample(simulate(family, 40), family), "weighted_jackknife")
