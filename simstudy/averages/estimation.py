@@ -13,9 +13,9 @@ from simstudy.averages.triads import Clustering, Triangles
 from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_choice
 from simstudy.estimators import VCOVS, Estimate, Sample
 from simstudy.estimators.bias_reduced import bias_reduced_fit
-from simstudy.estimators.intervals import DRAWS, bootstrap_interval, check_interval
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import status_of
+from simstudy.estimators.intervals import DRAWS, bootstrap_interval, check_interval
 from simstudy.estimators.jackknives import count_separated
 from simstudy.estimators.variance import (
     dyad_covariance,
@@ -79,7 +79,7 @@ def estimate_averages(
     if interval == "wald":
         return estimate(sample)
     if fit is not None:
-        raise InputError('The bootstrap must refit each draw: name a method in place of `fit`.')
+        raise InputError("The bootstrap must refit each draw: name a method in place of `fit`.")
     result = estimate(sample)
     own = result.fit or sample.fit
     if target == "population" or any(np.any(a.linearize(own).outcomes) for a in chosen):

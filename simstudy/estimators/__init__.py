@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from simstudy.estimators import analytical, bias_reduced, conditional_logit, jackknives
 from simstudy.estimators.advice import advice
-from simstudy.estimators.intervals import INTERVALS, check_interval
 from simstudy.estimators.correction import jackknife
 from simstudy.estimators.estimate import Estimate
+from simstudy.estimators.intervals import INTERVALS, check_interval
 from simstudy.estimators.requirements import check_estimator
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.variance import VCOVS
@@ -23,4 +23,14 @@ ESTIMATORS: dict[str, Callable[..., Estimate]] = {
     "bias_reduced": bias_reduced.bias_reduced,
 }
 
-__all__ = ["ESTIMATORS", "INTERVALS", "VCOVS", "Estimate", "Sample", "advice", "check_estimator", "check_interval", "jackknife"]
+__all__ = [
+    "ESTIMATORS",
+    "INTERVALS",
+    "VCOVS",
+    "Estimate",
+    "Sample",
+    "advice",
+    "check_estimator",
+    "check_interval",
+    "jackknife",
+]

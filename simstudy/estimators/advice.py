@@ -13,7 +13,9 @@ _MOST_NOISE = 0.3  # standard errors, of a correction whose expectation is zero
 _FEWEST_LINKS = 8  # an agent, or pairs without one
 
 
-def advice(sample: Sample, estimate: Estimate, method: str, vcov: str, interval: str) -> Iterator[str]:
+def advice(
+    sample: Sample, estimate: Estimate, method: str, vcov: str, interval: str
+) -> Iterator[str]:
     """One line for each setting that is poor on these data, with its remedy."""
     network, corrects_mle = sample.network, method not in ("bias_reduced", "conditional_logit")
     slopes = slice(len(sample.family.indices) * len(network.terms))

@@ -36,8 +36,14 @@ def test_the_interval_inverts_its_p_value_and_depends_on_no_thread():
 
 
 def test_a_linear_models_marginal_effect_has_its_coefficients_interval():
-    sample, settings = Sample(simulate("gaussian", 10), "gaussian"), {"interval": "bootstrap", "draws": 19}
-    effects, slopes = estimate_averages(sample, **settings), ESTIMATORS["jackknife"](sample, **settings)
+    sample, settings = (
+        Sample(simulate("gaussian", 10), "gaussian"),
+        {"interval": "bootstrap", "draws": 19},
+    )
+    effects, slopes = (
+        estimate_averages(sample, **settings),
+        ESTIMATORS["jackknife"](sample, **settings),
+    )
     np.testing.assert_allclose(effects.conf_low, slopes.conf_low, rtol=1e-5)
 
 
@@ -73,7 +79,9 @@ def test_separation_is_never_hidden():
 )
 def test_what_the_bootstrap_cannot_do_is_refused(settings, message):
     with pytest.raises(InputError, match=message):
-        estimate_averages(Sample(simulate("probit", 14), "probit"), interval="bootstrap", **settings)
+        estimate_averages(
+            Sample(simulate("probit", 14), "probit"), interval="bootstrap", **settings
+        )
 
 
 @pytest.mark.parametrize("flip", [False, True])
