@@ -10,11 +10,12 @@ from pathlib import Path
 for pool in ("OPENBLAS", "OMP", "MKL", "NUMBA", "RAYON"):
     os.environ[f"{pool}_NUM_THREADS"] = "1"
 
-from benchmarks import commands, kernel, peers, scaling  # noqa: E402
+from benchmarks import commands, kernel, peers, scaling, tasks  # noqa: E402
 
 SECTIONS = {
     "jackknife": peers.jackknives,
     "mle": peers.single_fit,
+    "tasks": tasks.off_the_main_path,
     "passes": kernel.passes,
     "scaling": scaling.growth,
     "largest": scaling.largest,

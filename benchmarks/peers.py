@@ -50,10 +50,14 @@ def in_pyfixest(frame: pd.DataFrame, family: str) -> np.ndarray:
         return np.full(frame.shape[1] - 3, np.nan)
 
 
-def in_statsmodels(frame: pd.DataFrame, family: str) -> np.ndarray:
+def dummy_design(frame: pd.DataFrame) -> np.ndarray:
     senders, receivers = (pd.get_dummies(frame[side]).to_numpy(float) for side in "ij")
-    design = np.column_stack([frame.iloc[:, 3:], senders, receivers[:, 1:]])
-    return sm.GLM(frame["y"].to_numpy(), design, GLMS[family]).fit().params[: frame.shape[1] - 3]
+    return np.column_stack([frame.iloc[:, 3:], senders, receivers[:, 1:]])
+
+
+def in_statsmodels(frame: pd.DataFrame, family: str) -> np.ndarray:
+    model = sm.GLM(frame["y"].to_numpy(), dummy_design(frame), GLMS[family])
+    return model.fit().params[: frame.shape[1] - 3]
 
 
 def compare(peer, fits: list[Fit], family: str) -> tuple[list[float], int]:
