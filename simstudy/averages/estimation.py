@@ -15,15 +15,15 @@ from simstudy.estimators import VCOVS, Estimate, Sample
 from simstudy.estimators.bias_reduced import bias_reduced_fit
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import status_of
-from simstudy.estimators.intervals import DRAWS, bootstrap_interval, check_interval
-from simstudy.estimators.jackknives import count_separated
-from simstudy.estimators.variance import (
+from simstudy.estimators.inference.intervals import DRAWS, bootstrap_interval, check_interval
+from simstudy.estimators.inference.variance import (
     dyad_covariance,
     information,
     information_scale,
     scores,
     with_design_effect,
 )
+from simstudy.estimators.jackknives import count_separated
 from simstudy.network import Network
 from simstudy.solver import Fit, Fits, in_parts
 
@@ -101,7 +101,8 @@ def _estimate(
     relabelings: int,
     fit: Fit | None,
 ) -> Estimate:
-    is_mle, fit = fit is None, fit or sample.fit
+    is_mle = fit is None
+    fit = fit or sample.fit
     values, separated = _values(chosen, fit), 0
     if method == "jackknife":
         # A motif of several links can hold both of an agent's effects, whose estimates covary

@@ -106,9 +106,9 @@ class Motif:
                 step = 1e-5 * (typical if signed else room)
                 above = self._with(block, number, mean=link.mean + step)
                 below = self._with(block, number, mean=link.mean - step)
-                self._add(
-                    gradient, roles, block, np.where(step > 0, (above - below) / (2 * step), 0.0)
-                )
+                with np.errstate(invalid="ignore", divide="ignore"):
+                    slope = np.where(step > 0, (above - below) / (2 * step), 0.0)
+                self._add(gradient, roles, block, slope)
                 if number in block.read:
                     self._add(outcomes, roles, block, self._own_effect(block, number, binary))
         pulls, direct = chain_rule(fit, Arguments.mean, gradient / count)

@@ -19,7 +19,7 @@ from simstudy.designs.ranges import (
 )
 from simstudy.designs.truth import network_averages, population_averages, true_fit
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.estimators.bootstrap import draw_outcome, mirrored
+from simstudy.estimators.inference.bootstrap import draw_outcome, mirrored
 from simstudy.families import Family, find_family
 from simstudy.network import MAX_AGENTS, MIN_AGENTS
 from simstudy.solver import Fit, Status, solve

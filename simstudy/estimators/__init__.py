@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from simstudy.estimators import analytical, bias_reduced, conditional_logit, jackknives
-from simstudy.estimators.advice import advice
 from simstudy.estimators.correction import jackknife
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.intervals import INTERVALS, check_interval
+from simstudy.estimators.inference.advice import advice
+from simstudy.estimators.inference.intervals import INTERVALS, Bootstrapped, check_interval
+from simstudy.estimators.inference.variance import VCOVS
 from simstudy.estimators.requirements import check_estimator
 from simstudy.estimators.sample import Sample
-from simstudy.estimators.variance import VCOVS
 
 ESTIMATORS: dict[str, Callable[..., Estimate]] = {
     "mle": jackknives.mle,
@@ -27,6 +27,7 @@ __all__ = [
     "ESTIMATORS",
     "INTERVALS",
     "VCOVS",
+    "Bootstrapped",
     "Estimate",
     "Sample",
     "advice",

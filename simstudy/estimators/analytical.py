@@ -4,10 +4,14 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.intervals import offers_intervals
+from simstudy.estimators.inference.intervals import offers_intervals
+from simstudy.estimators.inference.variance import (
+    coefficient_estimate,
+    identified_inverse,
+    information,
+)
 from simstudy.estimators.requirements import check_estimator
 from simstudy.estimators.sample import Sample
-from simstudy.estimators.variance import coefficient_estimate, identified_inverse, information
 from simstudy.solver import Fit
 
 

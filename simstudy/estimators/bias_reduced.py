@@ -13,10 +13,10 @@ import numpy as np
 from simstudy.errors import EstimationError
 from simstudy.estimators.adjusted_score import AdjustedScore
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.intervals import offers_intervals
+from simstudy.estimators.inference.intervals import offers_intervals
+from simstudy.estimators.inference.variance import coefficient_estimate
 from simstudy.estimators.requirements import check_estimator
 from simstudy.estimators.sample import Sample
-from simstudy.estimators.variance import coefficient_estimate
 from simstudy.solver import Fit, Hessian, Status, blank_fit
 from simstudy.solver.vectors.special import LOGIT, PROBIT
 

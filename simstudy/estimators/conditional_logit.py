@@ -12,10 +12,10 @@ import numpy as np
 from simstudy.arrays import Floats, Integers
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.intervals import offers_intervals
+from simstudy.estimators.inference.intervals import offers_intervals
+from simstudy.estimators.inference.variance import VCOVS, dyad_covariance
 from simstudy.estimators.requirements import check_estimator
 from simstudy.estimators.sample import Sample
-from simstudy.estimators.variance import VCOVS, dyad_covariance
 from simstudy.network import OFFSET
 from simstudy.solver import STALLED_DEVIANCE, invert
 from simstudy.solver.vectors.jit import allocating_entry_point, step

@@ -85,7 +85,7 @@ class Estimate:
                 "An Estimate needs both conf_low and conf_high, or neither. "
                 "Give a one-sided interval an infinite end."
             )
-        if low is not None and np.any(low > high):
+        if low is not None and high is not None and np.any(low > high):
             raise InputError(f"An Estimate's conf_low, {low}, is above its conf_high, {high}.")
         if p_value is not None and np.any((p_value < 0) | (p_value > 1)):
             raise InputError(f"An Estimate's p_value must lie from 0 to 1, not be {p_value}.")

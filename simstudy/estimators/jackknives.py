@@ -6,9 +6,9 @@ import numpy as np
 
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.intervals import offers_intervals
+from simstudy.estimators.inference.intervals import offers_intervals
+from simstudy.estimators.inference.variance import coefficient_estimate
 from simstudy.estimators.sample import Sample
-from simstudy.estimators.variance import coefficient_estimate
 from simstudy.network import agent_sets, half_sets, random_labeling
 from simstudy.solver import Fits, Status
 

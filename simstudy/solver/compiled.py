@@ -106,8 +106,9 @@ class CompiledSolver:
 
         has_offset = network.offset is not None and self._kernel != special.GAUSSIAN and n > 0
         shapes = (n, padded(m)), (count, n, padded(m)), (n * has_offset, padded(m)), (count,)
-        places = (np.where(side, side.cumsum() - 1, -1) for side in kept)
-        self._problem = Problem(self._kernel, m, *aligned_zeros(*shapes), new_arcs(n, m), *places)
+        rows, columns = (np.where(side, side.cumsum() - 1, -1) for side in kept)
+        y, x, shift, sizes = aligned_zeros(*shapes)
+        self._problem = Problem(self._kernel, m, y, x, shift, sizes, new_arcs(n, m), rows, columns)
         outcome, scales = (
             np.where(active, self._scale_outcome(active), np.nan),
             np.empty((2, count)),

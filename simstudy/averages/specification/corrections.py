@@ -15,7 +15,7 @@ from simstudy.averages.specification.transitivity import transitivity_sums
 from simstudy.errors import InputError
 from simstudy.estimators import Sample
 from simstudy.estimators.correction import corrected
-from simstudy.estimators.variance import dyad_covariance
+from simstudy.estimators.inference.variance import dyad_covariance
 from simstudy.network import uses_diagonals
 from simstudy.solver import Fit, Fits, Hessian, in_parts
 

@@ -6,7 +6,7 @@ from simstudy.arrays import Floats
 from simstudy.averages.specification.corrections import LeaveOutTerms, through_estimates
 from simstudy.averages.specification.statistics import Statistic, residuals
 from simstudy.estimators import Sample
-from simstudy.estimators.variance import dyad_covariance, information, leverage
+from simstudy.estimators.inference.variance import dyad_covariance, information, leverage
 from simstudy.solver import Fits
 
 _VALIDATED = ("probit", "logit", "gaussian", "poisson")

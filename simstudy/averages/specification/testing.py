@@ -25,8 +25,8 @@ from simstudy.errors import (
     check_integer,
 )
 from simstudy.estimators import Estimate, Sample
-from simstudy.estimators.bootstrap import count_failures, resample
 from simstudy.estimators.estimate import status_of
+from simstudy.estimators.inference.bootstrap import count_failures, resample
 from simstudy.estimators.jackknives import count_separated
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from simstudy.averages import describe, estimate_averages, specification_test
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.estimators import ESTIMATORS
+from simstudy.estimators import ESTIMATORS, INTERVALS, Bootstrapped
 from simstudy.study.definition.seeds import DEFAULT_SEED
-from simstudy.study.definition.settings import with_settings
+from simstudy.study.definition.settings import takes, with_settings
 
 MAX_REPLICATIONS = 10_000_000
 MAX_CASES = 10_000
@@ -44,7 +44,7 @@ class Estimator:
         if not callable(function):
             check_choice("estimator", function, BUILT_IN)
             function = BUILT_IN[function]
-        object.__setattr__(self, "call", with_settings(function, self.settings))
+        object.__setattr__(self, "call", _configured(function, dict(self.settings)))
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,18 @@ def case_title(label: str, parameters: Mapping[str, Any]) -> str:
     """How messages name a case: `dense, n=25`."""
     swept = (f"{name}={value}" for name, value in sorted(parameters.items()) if value != label)
     return ", ".join(dict.fromkeys([label, *swept]))
+
+
+def _configured(function: Callable[..., Any], settings: dict[str, Any]) -> Callable[..., Any]:
+    """The function with its settings. One of the user's gets `interval` as the built-ins do."""
+    if "interval" not in settings or takes(function, "interval") or function in BUILT_IN.values():
+        return with_settings(function, settings)
+    interval = settings.pop("interval")
+    check_choice("interval", interval, INTERVALS)
+    names = [name for name in ("draws", "level") if not takes(function, name)]
+    bootstrap = {name: settings.pop(name) for name in names if name in settings}
+    call = with_settings(function, settings)
+    return call if interval == "wald" else Bootstrapped(call, **bootstrap)
 
 
 def _identity(case: Case) -> tuple[str, frozenset[tuple[str, Any]]]:

@@ -21,6 +21,7 @@ TARGET = "_target_"
 _ITEMS = "_items_"  # a mapping whose keys JSON would turn into text
 # Stored manifests hold these names and those of BUILT_IN, so none may ever be dropped.
 _CLASSES = {
+    "Bootstrapped": "simstudy.estimators",
     "Homophily": "simstudy.designs",
     "Calibrated": "simstudy.designs.calibrated",
     "TradeCalibration": "simstudy.paper.calibration",

@@ -68,6 +68,12 @@ def with_settings(function: Callable[..., Any], settings: Mapping[str, Any]) -> 
     return partial(function, **settings)
 
 
+def takes(function: Callable[..., Any], name: str) -> bool:
+    """Whether `with_settings` would accept a setting of this name."""
+    parameters = _parameters(type(function) if is_record(function) else function)
+    return name in parameters or any(p.kind == p.VAR_KEYWORD for p in parameters.values())
+
+
 def _check_names(owner: Any, names: Iterable[str], valid: Iterable[inspect.Parameter]) -> None:
     kinds = {parameter.name: parameter.kind for parameter in valid}
     if inspect.Parameter.VAR_KEYWORD in kinds.values():

@@ -1,7 +1,7 @@
 """Refuse, before any work, a built-in estimator that would fail in every replication."""
 
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.estimators import VCOVS, Sample, check_estimator
+from simstudy.estimators import VCOVS, Sample, check_estimator, check_interval
 from simstudy.network import network_sets
 from simstudy.study.definition.cases import BUILT_IN, Case, Estimator, case_title
 from simstudy.study.definition.replication import Experiment, first_sample
@@ -29,6 +29,8 @@ def _check(estimator: Estimator, sample: Sample) -> None:
     network, settings = sample.network, settings_of(estimator.call)
     check_estimator(name, sample.family.name, network)
     check_choice("vcov", settings.get("vcov", "information"), VCOVS)
+    if "interval" in settings:
+        check_interval(**{k: settings[k] for k in ("interval", "draws", "level") if k in settings})
     check_integer("relabelings", settings.get("relabelings", 1), 1)
     if "leave_out" in settings:
         network_sets(network, settings["leave_out"])

@@ -139,12 +139,12 @@ def test_tests_follow_the_method_and_detect_reciprocity(fit, firms):
     assert by_formula.std_error != by_bootstrap.std_error
 
 
-def test_a_test_on_counts_warns_unless_it_is_bootstrapped(fit, firms, recwarn):
-    firms["count"] = np.random.default_rng(0).poisson(np.exp(firms.same_sector))
-    result = fit("count ~ same_sector", firms, family="poisson")
+def test_a_test_of_unmeasured_size_warns_unless_it_is_bootstrapped(fit, firms, recwarn):
+    firms["count"] = np.random.default_rng(0).gamma(2, np.exp(firms.same_sector))
+    result = fit("count ~ same_sector", firms, family="gamma")
     result.test("reciprocity", bootstrap=10)
     assert not recwarn
-    with pytest.warns(SimstudyWarning, match="use the bootstrap"):
+    with pytest.warns(SimstudyWarning, match="has not been measured"):
         result.test("reciprocity")
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, InputError, SimstudyWarning
+from simstudy.estimators.inference.variance import error_variance
 from simstudy.estimators.sample import Sample
-from simstudy.estimators.variance import error_variance
 from simstudy.families import POISSON
 from simstudy.solver import Fit, in_parts
 

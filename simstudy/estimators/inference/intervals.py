@@ -8,7 +8,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial, wraps
 from typing import Any
 
@@ -22,18 +22,18 @@ from simstudy.errors import (
     check_choice,
     check_integer,
 )
-from simstudy.estimators.bootstrap import count_failures, resample
 from simstudy.estimators.estimate import Estimate, check_level
-from simstudy.estimators.finite_effects import with_finite_effects
+from simstudy.estimators.inference.bootstrap import count_failures, resample
+from simstudy.estimators.inference.finite_effects import with_finite_effects
 from simstudy.estimators.sample import Sample
-from simstudy.solver import Fit
+from simstudy.solver import Fit, Status
 
 INTERVALS = ("wald", "bootstrap")
 DRAWS = 199
 _MOST_DRAWS = 100_000
 
 
-def check_interval(interval: str, draws: int, level: float = 0.95) -> None:
+def check_interval(interval: str, draws: int = DRAWS, level: float = 0.95) -> None:
     check_choice("interval", interval, INTERVALS)
     check_level(level)
     if interval == "bootstrap":
@@ -56,16 +56,29 @@ def offers_intervals(estimator: Callable[..., Estimate]) -> Callable[..., Estima
         if interval == "wald":
             return estimator(sample, **settings)
         check_interval(interval, draws, level)
-        estimate, key = estimator(sample, **settings), (estimator, repr(settings))
-        truth = partial(_coefficients, estimate.terms)
-        again = partial(estimator, **settings)
-        return bootstrap_interval(sample, estimate, again, truth, draws, level, key)
+        again, key = partial(estimator, **settings), (estimator, repr(settings))
+        return _of_coefficients(sample, again, draws, level, key)
 
     own = list(inspect.signature(estimator).parameters.values())
     added = list(inspect.signature(with_interval, follow_wrapped=False).parameters.values())[1:-1]
     in_order = sorted([*own, *added], key=lambda parameter: parameter.kind)
     with_interval.__signature__ = inspect.Signature(in_order)  # type: ignore[attr-defined]
     return with_interval
+
+
+@dataclass(frozen=True)
+class Bootstrapped:
+    """A user's estimator of coefficients, with a bootstrap interval."""
+
+    estimator: Callable[[Sample], Estimate]
+    draws: int = DRAWS
+    level: float = 0.95
+
+    def __post_init__(self) -> None:
+        check_interval("bootstrap", self.draws, self.level)
+
+    def __call__(self, sample: Sample) -> Estimate:
+        return _of_coefficients(sample, self.estimator, self.draws, self.level, id(self.estimator))
 
 
 def bootstrap_interval(
@@ -84,11 +97,11 @@ def bootstrap_interval(
         truth: the values that it estimates, under the model that the draws come from.
         key: stands for `again`, so that another level needs no new draws.
     """
-    count = len(estimate.terms)
-    if estimate.status == "separated":  # a stopping point is no model to draw from
+    count, own = len(estimate.terms), estimate.fit or sample.fit
+    # A stopping point is no model to draw from.
+    if estimate.status == "separated" or own.status == Status.SEPARATED:
         reach, p_value = np.full(count, np.inf), np.ones(count)
     else:
-        own = estimate.fit or sample.fit
         model = sample.shared(("model to draw from", own), partial(with_finite_effects, own))
         ratios = partial(_t_ratios, sample, again, truth(model), model, draws)
         each = sample.shared(("t ratios", key, draws), ratios)
@@ -101,6 +114,16 @@ def bootstrap_interval(
         p_value = (1 + beyond.sum(axis=0)) / (1 + len(ranked))
     low, high = estimate.estimate - reach, estimate.estimate + reach
     return replace(estimate, conf_low=low, conf_high=high, p_value=p_value, level=level)
+
+
+def _of_coefficients(
+    sample: Sample, estimator: Callable[[Sample], Estimate], draws: int, level: float, key: Hashable
+) -> Estimate:
+    estimate = estimator(sample)
+    if not np.all(estimate.std_error > 0) and estimate.status != "separated":
+        raise EstimationError("A bootstrap interval needs a standard error for every term.")
+    truth = partial(_coefficients, estimate.terms)
+    return bootstrap_interval(sample, estimate, estimator, truth, draws, level, key)
 
 
 def _t_ratios(

@@ -22,8 +22,8 @@ def with_finite_effects(fit: Fit) -> Fit:
     if fit.kernel is None or not fit.removed.any() or not fit.active.any():
         return fit
     network, (senders, receivers) = fit.network, (side[0] for side in fit.effects())
-    zeros = [np.zeros(side.shape) for side in (fit.sender_effects, fit.receiver_effects)]
-    levels = [side.astype(np.int64) for side in zeros]
+    zeros = np.zeros(fit.sender_effects.shape), np.zeros(fit.receiver_effects.shape)
+    levels = zeros[0].astype(np.int64), zeros[1].astype(np.int64)
     blank = Fit(network, fit.family, fit.status, fit.parameters, *zeros, *levels, fit.kernel)
     index, y = blank.index()[0], network.outcome
     return replace(

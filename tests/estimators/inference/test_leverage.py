@@ -5,7 +5,8 @@ import pytest
 import statsmodels.api as sm
 
 from simstudy.averages import estimate_averages
-from simstudy.estimators import ESTIMATORS, Sample, leverage
+from simstudy.estimators import ESTIMATORS, Sample
+from simstudy.estimators.inference import leverage
 from simstudy.families import FAMILIES
 from simstudy.network import Network
 from tests.networks import dummies, simulate

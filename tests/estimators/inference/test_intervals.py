@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import simstudy
 from simstudy import Estimate, Network
 from simstudy.averages import Motif, estimate_averages
+from simstudy.cli.main import main
 from simstudy.designs import Homophily
 from simstudy.errors import EstimationError, InputError, SimstudyWarning
 from simstudy.estimators import ESTIMATORS, Sample, advice
-from simstudy.estimators.finite_effects import with_finite_effects
-from simstudy.estimators.intervals import offers_intervals
+from simstudy.estimators.inference.finite_effects import with_finite_effects
+from simstudy.estimators.inference.intervals import offers_intervals
+from simstudy.study import Estimator
 from tests.networks import simulate
 
 
@@ -113,3 +116,25 @@ def test_advice_is_given_where_it_is_needed_and_following_it_ends_it():
     assert not advised(sparse_sample(), "bias_reduced", interval="bootstrap")
     for family in ("probit", "poisson"):
         assert not advised(Sample(simulate(family, 40), family), "weighted_jackknife")
+
+
+def shrunk(sample, by=1.0):
+    estimate = ESTIMATORS["mle"](sample)
+    return Estimate(estimate.terms, by * estimate.estimate, estimate.std_error)
+
+
+def test_a_users_estimator_gets_the_same_bootstrap_in_a_study_and_replays(tmp_path, capsys):
+    bootstrap = {"interval": "bootstrap", "draws": 19}
+    estimators = [
+        Estimator("mle", "mle", bootstrap),
+        Estimator("own", shrunk, bootstrap),
+        Estimator("half", shrunk, {"by": 0.5, **bootstrap}),
+    ]
+    results = simstudy.run(
+        Homophily(n=20), estimators, replications=2, output_dir=tmp_path, n_jobs=1
+    )
+    ends = results.estimates.pivot(index="replication", columns="estimator", values="conf_high")
+    np.testing.assert_allclose(ends.own, ends.mle)
+    assert not np.allclose(ends.half, ends.mle)
+    main(["replay", str(tmp_path), "--replication", "1"])
+    assert "half" in capsys.readouterr().out

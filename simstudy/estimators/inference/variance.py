@@ -5,7 +5,7 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate, status_of
-from simstudy.estimators.leverage import Leverage, dyad_leverage
+from simstudy.estimators.inference.leverage import Leverage, dyad_leverage
 from simstudy.estimators.sample import Sample
 from simstudy.network import Network
 from simstudy.solver import Fit, Hessian, Status, invert
