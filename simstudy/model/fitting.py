@@ -9,9 +9,10 @@ import pyarrow as pa
 from simstudy.errors import InputError, check_choice, check_integer
 from simstudy.estimators import ESTIMATORS, VCOVS, Sample, check_estimator
 from simstudy.families import Family, find_family
-from simstudy.model.assembly.dataset import MISSING, SELF_LINKS, complete, list_pairs
+from simstudy.model.assembly.dataset import assemble, list_pairs
 from simstudy.model.assembly.estimable import Model, build_model
 from simstudy.model.assembly.sources import read_sources
+from simstudy.model.assembly.structure import Structure
 from simstudy.model.formula.parsing import parse_formula
 from simstudy.model.notes import Notes, counted
 from simstudy.model.reading.raw_table import Request
@@ -30,6 +31,7 @@ def fit(
     method: str = "weighted_jackknife",
     vcov: str = "dyadic",
     directed: bool = True,
+    bipartite: bool = False,
     agents: Any = None,
     missing: str = "refuse",
     self_links: str = "refuse",
@@ -45,14 +47,16 @@ def fit(
 
     Args:
         formula: as in "y ~ x1 + log(x2) + same(group) | sender + receiver". It is run as Python.
-        data: a row for each pair, in a data frame or a CSV, TSV, Stata, Parquet or xlsx file;
-            or (N, N) matrices by name, in which case the bar and the ids may be left off.
+        data: a row for each pair, in a data frame or a file; or a networkx graph or its file; or
+            matrices or their files by name. Only a table of pairs needs the bar and the ids.
         family: a built-in family's name, or a `Family`.
         method: "mle" or the name of a bias correction.
         vcov: "dyadic" clusters by pair of agents; "information" trusts the likelihood.
         directed: if false, each pair may be listed once.
+        bipartite: senders and receivers are different agents, even where their ids coincide.
         agents: a frame or file of agents' attributes, for `same(x)` and `absdiff(x)`.
-        missing: "refuse" incomplete data, read absent pairs as "zero", or "drop_agents".
+        missing: "refuse" incomplete data, "omit" the pairs that are not observed, read them as
+            "zero", or "drop_agents".
         self_links: "refuse", "drop" or "keep" the pairs of an agent with itself.
         leave_out: how many diagonals each of the jackknife's subsamples leaves out.
         relabelings: how many orders of the agents the jackknife averages over.
@@ -64,25 +68,20 @@ def fit(
     """
     check_choice("method", method, ESTIMATORS)
     check_choice("vcov", vcov, VCOVS)
-    check_choice("missing", missing, MISSING)
-    check_choice("self_links", self_links, SELF_LINKS)
+    structure = Structure(directed, bipartite, missing, self_links)
     check_choice("decimal", decimal or ".", (".", ","))
     check_integer("leave_out", leave_out, 1)
     check_integer("relabelings", relabelings, 1)
     check_integer("seed", seed, 0)
     if n_jobs != -1:
         check_integer("n_jobs (or -1 for all cores)", n_jobs, 1)
-    if directed not in (True, False):
-        raise InputError(f"directed must be True or False, not {directed!r}.")
     if progress and not callable(progress):
         raise InputError(f"progress must be a function of (label, done, total), not {progress!r}.")
     settings = Settings(formula, method, vcov, leave_out, relabelings)
 
     notes = Notes()
     request = Request((), encoding=encoding, decimal=decimal)
-    model, rows = _prepare(
-        settings, data, agents, find_family(family), directed, missing, self_links, request, notes
-    )
+    model, rows = _prepare(settings, data, agents, find_family(family), structure, request, notes)
     pa.default_memory_pool().release_unused()  # else a large file's cells stay with the process
     cautions.describe_network(model, notes)
     cautions.warn_of_rounding(model, notes)
@@ -96,19 +95,17 @@ def _prepare(
     data: Any,
     agents: Any,
     family: Family,
-    directed: bool,
-    missing: str,
-    self_links: str,
+    structure: Structure,
     request: Request,
     notes: Notes,
 ) -> tuple[Model, pd.Index | None]:
     """The model, and the labels of the table's rows. The table is freed before any fitting."""
     formula = parse_formula(settings.formula)
-    sources = read_sources(formula, data, agents, directed, request, notes)
-    pairs = list_pairs(formula, sources, missing, self_links)
-    check_estimator(settings.method, family.name, pairs.size)
-    keep, ordinal = self_links == "keep", family.name == "ordered_probit"
-    dataset = complete(formula, sources, pairs, missing, keep, ordinal)
+    sources = read_sources(formula, data, agents, structure, request, notes)
+    pairs = list_pairs(formula, sources, structure)
+    check_estimator(settings.method, family.name, max(map(len, pairs.axes)))
+    dataset = assemble(formula, sources, pairs, structure, family)
+    keep = structure.keeps_self_links
     rows = None if sources.matrices else sources.table.frame.index
     return build_model(dataset, formula.outcome.spell(), family, keep, notes), rows
 

@@ -1,19 +1,21 @@
 """Building the Network from a dataset, without the terms that cannot be estimated."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError
-from simstudy.families import Family, resolve_family
+from simstudy.families import POISSON, Family, resolve_family
 from simstudy.model.assembly.dataset import Dataset
 from simstudy.model.assembly.pairs import Pairs
 from simstudy.model.formula.regressors import Regressors
-from simstudy.model.notes import Notes, listing
+from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import Network
 from simstudy.solver import blank_fit, redundant_covariates
+from simstudy.solver.separating_terms import separated_zeros
 
 _REASONS = {
     "absorbed": "absorbed by the effects, as is any sum of a sender's and a receiver's term",
@@ -32,11 +34,15 @@ class Model:
     pairs: Pairs
     kept: list[int]
 
+    @property
+    def in_index(self) -> list[int]:
+        """The places of the terms that enter the index: the covariates and the offsets."""
+        return [*self.kept, *self.regressors.offsets]
+
 
 def build_model(
     dataset: Dataset, outcome_name: str, family: Family, self_links: bool, notes: Notes
 ) -> Model:
-    pairs, terms = dataset.pairs, dataset.regressors.terms
     if np.ptp(dataset.outcome) == 0:
         raise InputError(
             f"The outcome {outcome_name} is {dataset.outcome[0]:g} for every pair, so there is "
@@ -47,38 +53,77 @@ def build_model(
     except InputError as error:
         raise InputError(f"The outcome {outcome_name} does not suit. {error}") from error
 
-    def drop(reasons: dict[int, str], among: list[int], scope: str = "") -> list[int]:
-        remarks = [
-            f"{listing(names, limit=20)}: {wording}{scope}"
-            for reason, wording in _REASONS.items()
-            if (names := [terms[among[k]] for k in reasons if reasons[k] == reason])
-        ]
-        if len(reasons) == len(among):
-            raise InputError(
-                f"No covariate is left ({'; '.join(remarks)}). Add one that varies by pair."
+    build = partial(_estimable, outcome_name=outcome_name, family=family, self_links=self_links)
+    model, reasons = build(dataset)
+    _report(model, reasons, notes)
+    if family is POISSON:
+        separated, culprits = separated_zeros(model.network, family)
+        if separated.any():
+            aside, terms = separated[model.pairs.places], [model.network.terms[k] for k in culprits]
+            notes.warn(
+                f"Set aside {counted(int(aside.sum()), 'pair')} whose zeros are predicted "
+                f"perfectly by {listing(terms)}, for which there is no finite estimate: "
+                f"{model.pairs.select(aside).named()}. All results are for the other pairs."
             )
-        for remark in remarks:
-            notes.warn(f"Dropped {remark}.")
-        return [position for k, position in enumerate(among) if k not in reasons]
+            told = {*reasons.items(), *((term, "absorbed") for term in terms)}
+            model, reasons = build(dataset.select(~aside))
+            _report(model, {t: why for t, why in reasons.items() if (t, why) not in told}, notes)
+    return model
+
+
+def _estimable(
+    dataset: Dataset, outcome_name: str, family: Family, self_links: bool
+) -> tuple[Model, dict[str, str]]:
+    """The model, and the reason that each of the other terms is not in it."""
+    pairs, terms, offsets = dataset.pairs, dataset.regressors.terms, dataset.regressors.offsets
+    senders, receivers = pairs.axes
+
+    def matrix(k: int) -> Floats:
+        return _matrix(pairs, dataset.covariates[k], terms[k])
 
     def network(kept: list[int]) -> Network:
         return Network(
             _matrix(pairs, dataset.outcome, outcome_name),
-            {terms[k]: _matrix(pairs, dataset.covariates[k], terms[k]) for k in kept},
-            agents=pairs.agents.tolist(),
+            {terms[k]: matrix(k) for k in kept},
+            agents=senders.tolist(),
             directed=pairs.directed,
             self_links=self_links,
+            missing="omit",
+            bipartite=pairs.bipartite,
+            receivers=receivers.tolist() if pairs.bipartite else (),
+            offset=sum(map(matrix, offsets)) if offsets else None,
         )
 
-    kept = list(range(len(terms)))
+    kept, reasons = [k for k in range(len(terms)) if k not in offsets], {}
     if not pairs.directed:
-        kept = drop({k: "one-sided" for k in kept if _side(pairs, dataset.covariates[k])}, kept)
-        _check_even_handed(dataset, kept)
+        reasons = {terms[k]: "one-sided" for k in kept if _side(pairs, dataset.covariates[k])}
+        kept = [k for k in kept if terms[k] not in reasons]
+        _check_even_handed(dataset, [*kept, *offsets])
     built = network(kept)
     if redundant := redundant_covariates(built, family):
-        kept = drop(redundant, kept, _scope(built, family))
+        reasons |= {built.terms[k]: reason for k, reason in redundant.items()}
+        kept = [k for k in kept if terms[k] not in reasons]
         built = network(kept)
-    return Model(built, family, dataset.regressors, pairs, kept)
+    return Model(built, family, dataset.regressors, pairs, kept), reasons
+
+
+def _report(model: Model, reasons: dict[str, str], notes: Notes) -> None:
+    """Name the terms that were dropped. It is an error if those were all."""
+    if model.kept and not reasons:
+        return
+    scope = _scope(model.network, model.family)
+    remarks = [
+        f"{listing(names, limit=20)}: {wording}{scope * (reason != 'one-sided')}"
+        for reason, wording in _REASONS.items()
+        if (names := [term for term in reasons if reasons[term] == reason])
+    ]
+    if remarks and not model.kept:
+        raise InputError(
+            f"No covariate is left ({'; '.join(remarks)}). Add one that varies by pair, or write "
+            "y ~ 1 for the effects alone."
+        )
+    for remark in remarks:
+        notes.warn(f"Dropped {remark}.")
 
 
 def _scope(network: Network, family: Family) -> str:
@@ -118,7 +163,7 @@ def _check_even_handed(dataset: Dataset, kept: list[int]) -> None:
 
 
 def _matrix(pairs: Pairs, values: Floats, name: str) -> Floats:
-    matrix = pairs.matrix(values)
+    matrix = pairs.matrix(values, elsewhere=np.nan)
     if pairs.directed:
         return matrix
     mirrored = matrix[pairs.receiver, pairs.sender]

@@ -5,64 +5,73 @@ from scipy import sparse
 
 from simstudy.arrays import Mask
 from simstudy.errors import InputError
-from simstudy.model.assembly.pairs import BIPARTITE, Pairs, check_size
+from simstudy.model.assembly.pairs import BIPARTITE, Pairs
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import MIN_AGENTS
 
 _EXACT_PAIRS = 2_000  # the search for the fewest agents is exponential, so it has a budget
 _EXACT_NODES = 200
+_OMIT = 'To fit the pairs that are observed, use missing="omit".'
+LISTED_ONCE = "No pair is listed in both directions: if links have none, use directed=False."
 
 
 def refuse_absent(pairs: Pairs, absent: Pairs) -> InputError:
     """The error for pairs that have no row, with the remedy that their pattern suggests."""
-    senders, receivers = np.unique(pairs.sender), np.unique(pairs.receiver)
-    rows = np.bincount(np.concatenate([pairs.sender, pairs.receiver]), minlength=pairs.size)
-    rare = pairs.agents[rows < np.median(rows) / 4]
+    senders, receivers = (int(role.sum()) for role in pairs.roles())
+    rare = pairs.agents[pairs.degrees() < np.median(pairs.degrees()) / 4]
+    rectangle = senders != receivers and len(pairs) >= senders * (receivers - 1)
     if listed_once(pairs):
-        remedy = "No pair is listed in both directions: if links have none, use directed=False. "
+        sign = f"{LISTED_ONCE} "
     elif pairs.groups() > 1:
-        remedy = f"The rows form {pairs.groups()} disconnected groups: fit each on its own. "
-    elif len(senders) != len(receivers) and len(pairs) >= len(senders) * (len(receivers) - 1):
-        remedy = (
-            f"There are {len(senders)} senders and {len(receivers)} receivers; if they are "
-            f"different kinds of agent, {BIPARTITE}. "
+        sign = f"The rows form {pairs.groups()} disconnected groups, as villages do. "
+    elif rectangle and not pairs.bipartite:
+        sign = (
+            f"There are {senders} senders and {receivers} receivers; if they are different kinds "
+            f"of agent, {BIPARTITE}. "
         )
     elif len(rare) and len(absent) < len(pairs):
-        remedy = f"Few rows name {listing(map(repr, rare))}: check the spelling. "
+        sign = f"Few rows name {listing(map(repr, rare))}: check the spelling. "
     else:
-        remedy = ""
+        sign = ""
     return InputError(
-        f"The jackknife needs every pair of the {pairs.size:,} agents, and there is no row for "
-        f"{counted(len(absent), 'pair')}: {absent.named()}. {remedy}If absent pairs have no link, "
-        f'use missing="zero". {_dropping(absent)}'.strip()
+        f"Among the {pairs.size:,} agents, there is no row for {counted(len(absent), 'pair')}: "
+        f'{absent.named()}. {sign}{_OMIT} If absent pairs have no link, use missing="zero". '
+        f"{_dropping(absent)}".strip()
     )
 
 
 def refuse_gaps(pairs: Pairs, gaps: dict[str, Mask], where: str, missing: str) -> InputError:
     """The error for missing values. `gaps` marks, for each variable, the pairs that lack it."""
     lacking = pairs.select(np.any(list(gaps.values()), axis=0))
-    counts = listing(f"{name} for {counted(int(gap.sum()), 'pair')}" for name, gap in gaps.items())
+    remedy = f"{_OMIT} Or supply the values." if missing == "refuse" else "Supply the values."
     return InputError(
-        f"The jackknife needs every pair, and values are missing or not finite: {counts}. "
-        f"See {lacking.named()}{where}. Supply the values. {_dropping(lacking, missing)}".strip()
+        f"Values are missing or not finite: {count_gaps(gaps)}. See {lacking.named()}{where}. "
+        f"{remedy} {_dropping(lacking, missing)}".strip()
     )
+
+
+def count_gaps(gaps: dict[str, Mask]) -> str:
+    return listing(f"{name} for {counted(int(gap.sum()), 'pair')}" for name, gap in gaps.items())
 
 
 def listed_once(pairs: Pairs) -> bool:
     """Whether a network taken as directed has no pair in both directions."""
-    return pairs.directed and not sparse.triu(pairs.graph().multiply(pairs.graph().T), 1).nnz
+    if pairs.bipartite or not pairs.directed:
+        return False
+    return not sparse.triu(pairs.graph().multiply(pairs.graph().T), 1).nnz
 
 
 def drop_agents(pairs: Pairs, lacking: Pairs, notes: Notes) -> Pairs:
     """The pairs left after dropping as few agents as removes all those in `lacking`."""
     dropped, fewest = smallest_cover(lacking)
-    check_size(int((~dropped).sum()), "Dropping the agents with missing pairs or values leaves")
+    left = pairs.among(~dropped)
+    left.check_size("Dropping the agents with missing pairs or values leaves")
     notes.warn(
         f"Dropped {counted(int(dropped.sum()), 'agent')} for missing pairs or values: "
-        f"{listing(pairs.agents[dropped], limit=pairs.size)}."
+        f"{pairs.names(dropped, limit=pairs.size)}."
         + ("" if fewest else " The search was cut short, so fewer might have sufficed.")
     )
-    return pairs.among(~dropped)
+    return left
 
 
 def smallest_cover(lacking: Pairs) -> tuple[Mask, bool]:
@@ -97,7 +106,7 @@ def smallest_cover(lacking: Pairs) -> tuple[Mask, bool]:
 
 
 def _adjacency(lacking: Pairs) -> Mask:
-    marked = lacking.matrix(np.ones(len(lacking))) > 0
+    marked = lacking.graph().astype(bool).toarray()
     return marked | marked.T
 
 
@@ -114,7 +123,7 @@ def _greedy_cover(adjacent: Mask) -> Mask:
 
 def _dropping(lacking: Pairs, missing: str = "refuse") -> str:
     dropped = _greedy_cover(_adjacency(lacking))
-    if (~dropped).sum() < MIN_AGENTS:
+    if min(map(len, lacking.among(~dropped).axes)) < MIN_AGENTS:
         return ""
     how = "remove them from the data" if missing == "zero" else 'use missing="drop_agents"'
-    return f"Or, to do without agents such as {listing(lacking.agents[dropped])}, {how}."
+    return f"Or, to do without agents such as {lacking.names(dropped)}, {how}."

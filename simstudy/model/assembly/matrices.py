@@ -1,6 +1,7 @@
 """Adjacency and covariate matrices, turned into a table of pairs."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,42 +9,81 @@ import pandas as pd
 from scipy import sparse
 
 from simstudy.errors import InputError
-from simstudy.model.assembly.pairs import check_size
+from simstudy.model.assembly.pairs import BIPARTITE, check_shape
+from simstudy.model.formula.parsing import Formula
+from simstudy.model.notes import Notes
+from simstudy.model.reading.formats import is_path, read_matrix
 from simstudy.model.reading.ids import identify
-from simstudy.model.reading.raw_table import RawTable, clean
+from simstudy.model.reading.raw_table import RawTable, Request, clean
 
 
-def holds_matrices(data: Any) -> bool:
+def as_matrices(
+    data: Any, formula: Formula, bipartite: bool, request: Request, notes: Notes
+) -> dict[str, Any] | None:
+    """The data's matrices by name, with any files read, or None if the data are something else.
+
+    A lone file may be the outcome's matrix if the formula names no columns of ids.
+    """
+
     def is_matrix(value: Any) -> bool:
-        return np.ndim(value[:1] if isinstance(value, list) else value) == 2
+        return is_path(value) or np.ndim(value[:1] if isinstance(value, list) else value) == 2
 
-    return isinstance(data, Mapping) and any(map(is_matrix, data.values()))
+    def read(name: str, path: Any) -> Any:
+        return read_matrix(path, replace(request, columns=[name]), not bipartite, notes)
+
+    if is_path(data) and not formula.ids and len(names := formula.outcome.columns()) == 1:
+        matrix = read(names[0], data)
+        return None if matrix is None else {names[0]: matrix}
+    if not (isinstance(data, Mapping) and any(map(is_matrix, data.values()))):
+        return None
+    matrices = {name: read(name, one) if is_path(one) else one for name, one in data.items()}
+    if others := [name for name, matrix in matrices.items() if matrix is None]:
+        raise InputError(
+            f"{data[others[0]]} holds no matrix. Give {others[0]} as text, xlsx or R data, with a "
+            "row for each sender and a column for each receiver."
+        )
+    return matrices
 
 
 def melt(
-    matrices: Mapping[str, Any], attributes: RawTable | None, attribute_ids: pd.Series | None
-) -> tuple[RawTable, pd.Index]:
-    """A table with a row for each cell, senders varying slowest, and the ids of the matrices' rows.
+    matrices: Mapping[str, Any],
+    bipartite: bool,
+    attributes: RawTable | None,
+    attribute_ids: pd.Series | None,
+) -> tuple[RawTable, list[pd.Index]]:
+    """A table with a row for each cell, senders varying slowest, and the ids along both axes.
 
     Labelled matrices are aligned by label. Others follow the first labelled one, else the rows of
     the agents' table, else 1 to N.
     """
     shapes = {name: np.shape(matrix) for name, matrix in matrices.items()}
-    size = max(shape[0] for shape in shapes.values() if shape)
-    if any(shape != (size, size) for shape in shapes.values()):
+    shape = max(shapes.values(), key=len)
+    if (
+        set(shapes.values()) != {shape}
+        or len(shape) != 2
+        or not (bipartite or len(set(shape)) == 1)
+    ):
         raise InputError(
-            f"The matrices must all be square and of one size, but their shapes are {shapes}. "
-            "Attributes of agents go in `agents`. The jackknife is not valid for bipartite data."
+            f"The matrices must all be {'' if bipartite else 'square and '}of one size, but their "
+            f"shapes are {shapes}. Attributes of agents go in `agents`."
+            + f" If rows and columns are different agents, {BIPARTITE}."
+            * (not bipartite)
         )
-    check_size(size)
-    labelled = [matrix.index for matrix in matrices.values() if _is_labelled(matrix)]
-    ids = labelled[0] if labelled else _ids_by_position(size, attributes, attribute_ids)
+    check_shape(shape, bipartite)
+    labelled = [matrix for matrix in matrices.values() if _is_labelled(matrix)]
+    if bipartite:
+        axes = list(labelled[0].axes) if labelled else [pd.RangeIndex(1, n + 1) for n in shape]
+    else:
+        ids = (
+            labelled[0].index if labelled else _ids_by_position(shape[0], attributes, attribute_ids)
+        )
+        axes = [ids, ids]
     columns = {
-        clean(name): _aligned(name, matrix, ids).ravel() for name, matrix in matrices.items()
+        clean(name): _aligned(name, matrix, axes).ravel() for name, matrix in matrices.items()
     }
-    cells = pd.MultiIndex.from_product([range(size), range(size)])
+    cells = pd.MultiIndex.from_product([range(size) for size in shape])
     frame = pd.DataFrame(columns, index=cells, copy=False)
-    return RawTable(frame, list(columns), "the matrices", row_word="cell"), ids
+    return RawTable(frame, list(columns), "the matrices", row_word="cell"), axes
 
 
 def has_labels(matrices: Mapping[str, Any]) -> bool:
@@ -72,20 +112,25 @@ def _ids_by_position(size: int, attributes: RawTable | None, ids: pd.Series | No
     return pd.Index(ids)
 
 
-def _aligned(name: str, matrix: Any, ids: pd.Index) -> np.ndarray:
+def _aligned(name: str, matrix: Any, axes: list[pd.Index]) -> np.ndarray:
     if sparse.issparse(matrix):
         return matrix.toarray()
     if np.ma.isMaskedArray(matrix):
         return np.ma.filled(matrix.astype(float), np.nan)
     if not _is_labelled(matrix):
         return np.asarray(matrix)
-    unnamed = matrix.columns.equals(pd.RangeIndex(len(ids)))
-    agents, (wanted, *axes) = identify(
-        [ids, matrix.index, matrix.index if unnamed else matrix.columns]
-    )
-    if any(len(set(axis)) != len(agents) for axis in (wanted, *axes)) or len(agents) != len(ids):
-        raise InputError(
-            f"The rows and columns of matrix {name!r} must each name the same {len(ids)} agents, "
-            "once each, as every other matrix does."
-        )
-    return matrix.to_numpy()[np.ix_(*(np.argsort(axis)[wanted] for axis in axes))]
+    unnamed = axes[0] is axes[1] and matrix.columns.equals(pd.RangeIndex(len(matrix)))
+    orders = []
+    for ids, own in zip(
+        axes, [matrix.index, matrix.index if unnamed else matrix.columns], strict=True
+    ):
+        agents, (wanted, found) = identify([ids, own])
+        if {len(set(wanted)), len(set(found)), len(agents)} != {len(ids)}:
+            raise InputError(
+                f"The rows and columns of matrix {name!r} must name each agent once, and the same "
+                "agents as every other matrix."
+                + f" If rows and columns are different agents, {BIPARTITE}."
+                * (axes[0] is axes[1])
+            )
+        orders.append(np.argsort(found)[wanted])
+    return matrix.to_numpy()[np.ix_(*orders)]

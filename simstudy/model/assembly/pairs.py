@@ -1,6 +1,8 @@
 """Which pair of agents each row describes, and the checks that the rows make one network."""
 
+import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,26 +12,28 @@ from scipy.sparse.csgraph import connected_components
 
 from simstudy.arrays import Floats, Integers, Mask
 from simstudy.errors import InputError
+from simstudy.model.formula.pointers import ONE_PERIOD
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.model.reading.raw_table import RawTable
 from simstudy.network import MAX_AGENTS, MIN_AGENTS
 
-BIPARTITE = (
-    "the data are bipartite, and the jackknife, which leaves out one link in and one link out "
-    "of every agent, is not valid"
-)
+BIPARTITE = "the data are bipartite: use bipartite=True"
 _PERIOD = re.compile(r"year|time|period|wave|date|month|^t$|^yr$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Pairs as positions among `agents`, with each one's `row` in the table (-1 if it has none)."""
+    """Pairs as positions among `agents`, with each one's `row` in the table (-1 if it has none).
+
+    In a bipartite network the receivers follow the senders in `agents`, from `first_receiver` on.
+    """
 
     agents: pd.Index
     sender: Integers
     receiver: Integers
     row: Integers
     directed: bool
+    first_receiver: int = 0
 
     def __len__(self) -> int:
         return len(self.row)
@@ -37,6 +41,31 @@ class Pairs:
     @property
     def size(self) -> int:
         return len(self.agents)
+
+    @property
+    def bipartite(self) -> bool:
+        return self.first_receiver > 0
+
+    @property
+    def axes(self) -> tuple[pd.Index, pd.Index]:
+        """The agents of a matrix's rows, and those of its columns."""
+        return self.agents[: self.first_receiver or None], self.agents[self.first_receiver :]
+
+    @property
+    def cells(self) -> int:
+        return math.prod(map(len, self.axes))
+
+    @property
+    def places(self) -> tuple[Integers, Integers]:
+        """Each pair's row and column in a matrix."""
+        return self.sender, self.receiver - self.first_receiver
+
+    def two_modes(self) -> "Pairs":
+        """The same rows, with senders and receivers as different agents even if ids coincide."""
+        senders, sender = np.unique(self.sender, return_inverse=True)
+        receivers, receiver = np.unique(self.receiver, return_inverse=True)
+        agents = self.agents[np.concatenate([senders, receivers])]
+        return Pairs(agents, sender, receiver + len(senders), self.row, True, len(senders))
 
     def select(self, which: Mask | Integers) -> "Pairs":
         return replace(
@@ -56,23 +85,25 @@ class Pairs:
             position[inside.receiver],
             inside.row,
             self.directed,
+            int(kept[: self.first_receiver].sum()),
         )
 
-    def matrix(self, values: Floats | Mask) -> Floats:
-        """One value a pair as an (N, N) matrix, mirrored if undirected, and zero elsewhere."""
-        matrix = np.zeros((self.size, self.size))
+    def matrix(self, values: Floats | Mask, elsewhere: float = 0.0) -> Floats:
+        """One value a pair as a matrix, mirrored if undirected."""
+        matrix = np.full([len(axis) for axis in self.axes], elsewhere)
         if not self.directed:
-            matrix[self.receiver, self.sender] = values
-        matrix[self.sender, self.receiver] = values
+            matrix.T[self.places] = values
+        matrix[self.places] = values
         return matrix
 
     def absent(self, self_links: bool) -> "Pairs":
         """The pairs that a complete network has and these lack."""
         lacking = self.matrix(np.ones(len(self))) == 0
-        if not self_links:
+        if not (self_links or self.bipartite):
             np.fill_diagonal(lacking, False)
-        sender, receiver = np.nonzero(lacking if self.directed else np.triu(lacking))
-        return Pairs(self.agents, sender, receiver, np.full(len(sender), -1), self.directed)
+        sender, column = np.nonzero(lacking if self.directed else np.triu(lacking))
+        receiver = column + self.first_receiver
+        return replace(self, sender=sender, receiver=receiver, row=np.full(len(sender), -1))
 
     def joined(self, other: "Pairs") -> "Pairs":
         return replace(
@@ -90,31 +121,66 @@ class Pairs:
         ends = (self.sender, self.receiver)
         return sparse.coo_array((np.ones(len(self)), ends), shape=(self.size, self.size))
 
+    def names(self, marked: Mask, limit: int = 8) -> str:
+        """Those agents, for a message. An id that both kinds of agent have gets its kind."""
+        positions = np.flatnonzero(marked)
+        if self.agents.is_unique:
+            return listing(self.agents[positions], limit=limit)
+        kinds = np.where(positions < self.first_receiver, "sender", "receiver")
+        return listing(map("{} {}".format, kinds, self.agents[positions]), limit=limit)
+
+    def degrees(self) -> Integers:
+        """The number of pairs that each agent is in."""
+        return np.bincount(np.concatenate([self.sender, self.receiver]), minlength=self.size)
+
+    def roles(self) -> tuple[Mask, Mask]:
+        """The agents that are some pair's sender, and those that are some pair's receiver."""
+        sent, received = (np.bincount(e, minlength=self.size) for e in (self.sender, self.receiver))
+        return sent > 0, received > 0
+
+    def group_of_agents(self) -> Integers:
+        """A label for each agent, shared by those that pairs connect."""
+        return np.asarray(connected_components(self.graph(), directed=False)[1])
+
     def groups(self) -> int:
         """The number of groups, of two or more agents, that no pair connects."""
-        group = connected_components(self.graph(), directed=False)[1]
-        return int((np.bincount(group) > 1).sum())
+        return int((np.bincount(self.group_of_agents()) > 1).sum())
+
+    def check_size(self, context: str = "The data have") -> None:
+        check_shape([len(axis) for axis in self.axes], self.bipartite, context)
 
 
-def check_size(size: int, context: str = "The data have") -> None:
-    if size < MIN_AGENTS:
-        raise InputError(f"{context} {counted(size, 'agent')}; at least {MIN_AGENTS} are needed.")
-    if size > MAX_AGENTS:
-        raise InputError(
-            f"{context} {size:,} agents, and the limit is {MAX_AGENTS:,}. "
-            "Check that the columns after the bar are the ids, or fit a part of the network."
-        )
+def check_shape(shape: Sequence[int], bipartite: bool, context: str = "The data have") -> None:
+    for size, role in zip(shape, ("sender", "receiver"), strict=True):
+        found = f"{context} {counted(size, role if bipartite else 'agent')}"
+        if size < MIN_AGENTS:
+            raise InputError(f"{found}; at least {MIN_AGENTS} are needed.")
+        if size > MAX_AGENTS:
+            raise InputError(
+                f"{found}, and the limit is {MAX_AGENTS:,}. "
+                "Check that the columns after the bar are the ids, or fit a part of the network."
+            )
 
 
-def check_two_modes(pairs: Pairs) -> None:
-    """Refuse rows that only ever join one set of agents to another."""
+def check_two_modes(pairs: Pairs, omits: bool) -> None:
+    """Refuse rows that only ever join one set of agents to another.
+
+    If they do so in both directions, they are a network that `omits` the pairs within each set.
+    """
     if len(pairs) >= pairs.size * (pairs.size - 1) / 2 > 0 and not pairs.directed:
         return
-    one_way = not np.intersect1d(pairs.sender, pairs.receiver).size
-    if one_way or (2 * pairs.size <= len(pairs) <= pairs.size**2 / 2 and _two_colourable(pairs)):
+    one_way = not np.logical_and(*pairs.roles()).any()
+    half_full = 2 * pairs.size <= len(pairs) <= pairs.size**2 / 2
+    if one_way or (half_full and not omits and _two_colourable(pairs)):
+        remedy = (
+            f"If they are different kinds of agent, {BIPARTITE}. If they are the same agents, "
+            "give them the same ids in both columns."
+            if one_way
+            else "For bipartite data, put one kind of agent in each column and use bipartite=True; "
+            'if links run both ways, list the zeros too and use missing="omit".'
+        )
         raise InputError(
-            f"Every row joins one set of agents to another, as in {pairs.named()}: {BIPARTITE}. "
-            "If they are the same agents, give them the same ids in both columns."
+            f"Every row joins one set of agents to another, as in {pairs.named()}. {remedy}"
         )
 
 
@@ -135,8 +201,8 @@ def check_duplicates(pairs: Pairs, table: RawTable) -> None:
     raise InputError(
         f"Each pair may appear once, but {pairs.select(repeats[:1]).named()} is in "
         f"{table.where(np.sort(pairs.row[first : first + 2]))}, and there are "
-        f"{counted(len(repeats), 'such duplicate')}. If the data cover several years"
-        f"{f' (see column {periods[0]!r})' if periods else ''}, keep one, or add them up by pair."
+        f"{counted(len(repeats), 'such duplicate')}"
+        f"{f' (see column {periods[0]!r})' if periods else ''}. {ONE_PERIOD}"
     )
 
 

@@ -15,12 +15,14 @@ from simstudy.model.assembly.attributes import (
     rows_by_agent,
     unmarked_ids,
 )
-from simstudy.model.assembly.matrices import has_labels, holds_matrices, melt
+from simstudy.model.assembly.matrices import as_matrices, has_labels, melt
 from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.assembly.structure import Structure
 from simstudy.model.formula.binding import evaluate
 from simstudy.model.formula.parsing import Expression, Formula, Variable
 from simstudy.model.notes import Notes
 from simstudy.model.reading.formats import read_table
+from simstudy.model.reading.graphs import GraphTable
 from simstudy.model.reading.ids import identify
 from simstudy.model.reading.raw_table import RawTable, Request
 from simstudy.model.reading.value_labels import ValueLabels, labels_of
@@ -117,7 +119,7 @@ class Sources:
 
 
 def read_sources(
-    formula: Formula, data: Any, agents: Any, directed: bool, request: Request, notes: Notes
+    formula: Formula, data: Any, agents: Any, structure: Structure, request: Request, notes: Notes
 ) -> Sources:
     """`request` gives the encoding and the decimal mark; the formula gives the columns."""
     attributes, marked = None, []
@@ -125,20 +127,28 @@ def read_sources(
         wanted = replace(request, columns=formula.columns(of_agents=True))
         attributes, marked = read_agents(agents, wanted, formula.ids, notes)
 
-    matrices = holds_matrices(data)
-    if matrices:
-        table, ids = melt(data, attributes, next(iter(marked), None))
-        id_columns = [ids.repeat(len(ids)), ids[np.tile(np.arange(len(ids)), len(ids))]]
-        if not has_labels(data):
-            marked = [ids.to_series()]
-    elif not formula.ids:
-        raise InputError(
-            'End the formula with the columns of ids, as in "y ~ x | sender + receiver".'
-        )
+    directed, nodes = structure.directed, []
+    if matrices := as_matrices(data, formula, structure.bipartite, request, notes):
+        first_marked = next(iter(marked), None)
+        table, (row_ids, column_ids) = melt(matrices, structure.bipartite, attributes, first_marked)
+        across = np.tile(np.arange(len(column_ids)), len(row_ids))
+        id_columns = [row_ids.repeat(len(column_ids)), column_ids[across]]
+        if not (has_labels(matrices) or structure.bipartite):
+            marked = [row_ids.to_series()]
     else:
         wanted = replace(request, columns=[*formula.columns(), *formula.ids])
         table = read_table(data, wanted, notes)
-        id_columns = [table.column(name) for name in formula.ids]
+        if isinstance(table, GraphTable):
+            id_columns, nodes = table.ends(structure.bipartite), [table.nodes.frame.index]
+            directed = structure.bipartite or (directed and table.directed)
+            if attributes is None:
+                attributes, marked = table.nodes, [nodes[0].to_series()]
+        elif formula.ids:
+            id_columns = [table.column(name) for name in formula.ids]
+        else:
+            raise InputError(
+                'End the formula with the columns of ids, as in "y ~ x | sender + receiver".'
+            )
 
     if attributes is not None:
         used, indexed = formula.columns(of_agents=True), isinstance(agents, pd.DataFrame)
@@ -146,7 +156,7 @@ def read_sources(
         id_columns.append(choose_ids(candidates, id_columns, attributes, notes))
         if not marked:
             notes.add(f"The ids in {attributes.source} were taken from {describe(id_columns[2])}.")
-    everyone, (sender, receiver, *described) = identify(id_columns)
+    everyone, (sender, receiver, *described) = identify([*id_columns, *nodes])
     if (blank := np.flatnonzero((sender < 0) | (receiver < 0))).size:
         namibia = " pandas.read_csv empties the id NA unless given keep_default_na=False."
         raise InputError(
@@ -158,7 +168,7 @@ def read_sources(
     if attributes is not None:
         rows = rows_by_agent(attributes, described[0], everyone)
     listed = Pairs(everyone, sender, receiver, np.arange(len(sender)), directed)
-    return Sources(table, listed, attributes, pd.Series(rows, everyone), matrices, notes)
+    return Sources(table, listed, attributes, pd.Series(rows, everyone), bool(matrices), notes)
 
 
 def _labelled(expression: Expression, table: RawTable, attributes: RawTable | None) -> Expression:

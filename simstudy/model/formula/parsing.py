@@ -21,7 +21,7 @@ from simstudy.model.reading.value_labels import ValueLabels
 PAIR_FUNCTIONS = {"same": (1, 2), "absdiff": (1, 2), "of_sender": (1,), "of_receiver": (1,)}
 # Pairs have no order for lag() to follow, and backticks do the work of Q().
 FUNCTIONS = {name: function for name, function in TRANSFORMS.items() if name not in ("lag", "Q")}
-FUNCTIONS |= {"abs": np.abs, "sqrt": np.sqrt, "log1p": np.log1p}
+FUNCTIONS |= {"abs": np.abs, "sqrt": np.sqrt, "log1p": np.log1p, "offset": TRANSFORMS["I"]}
 SYMBOL = re.compile(r"\b_v\d+_\b")
 
 _TOKEN = re.compile(

@@ -17,6 +17,7 @@ from simstudy.errors import InputError
 from simstudy.model.formula.binding import Binding
 from simstudy.model.formula.parsing import SYMBOL, Expression, split
 from simstudy.model.formula.width import check_products, check_width
+from simstudy.model.notes import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,11 @@ class Regressors:
         typed = (factor.sub(lambda found: self.typed[found[0]], name) for name in self._columns())
         names = map(self.expression.spell, typed)
         return [re.sub(r"(?<=\d)\.0\]", "]", name) for name in names]  # C(x)[T.2], not [T.2.0]
+
+    @property
+    def offsets(self) -> list[int]:
+        """The positions of the terms whose coefficient is fixed at 1."""
+        return [k for k, name in enumerate(self._columns()) if name.startswith("offset(")]
 
     def is_category(self, symbol: str) -> bool:
         return self.expression.is_category(symbol) or hasattr(self.values[symbol], "cat")
@@ -95,13 +101,11 @@ def make_regressors(
     values = values.assign(**unused)
     spec = formulaic.ModelSpec(formulaic.SimpleFormula(terms, _ordering="none"), na_action="ignore")
     spec, covariates = _evaluate(spec, binding.context, expression, values)
-    if not covariates:
-        raise InputError(
-            f"{expression.spell()!r} gives no covariate. The formula needs one that varies "
-            "between pairs."
-        )
     typed = {new: old for old, new in bound.items()}
-    return Regressors(expression, values, spec, binding.context, typed), covariates
+    regressors = Regressors(expression, values, spec, binding.context, typed)
+    if levels := [t for k in regressors.offsets if (t := regressors.terms[k]).endswith("]")]:
+        raise InputError(f"An offset is one column of numbers, but it gives {listing(levels)}.")
+    return regressors, covariates
 
 
 def _parse(code: str, expression: Expression) -> Any:
@@ -119,6 +123,13 @@ def _check_factors(formula: Any, expression: Expression) -> None:
                 # formulaic would scale the covariate and leave the number out of its name.
                 raise InputError(
                     f"{expression.spell(str(term))} holds a bare number. Rescale as in I(2 * x)."
+                )
+            if "offset(" in factor.expr and not (
+                term.degree == 1 and factor.expr.startswith("offset(")
+            ):
+                raise InputError(
+                    f"{expression.spell(str(term))} holds an offset, which must be a term of its "
+                    "own, as in x + offset(log(a * b))."
                 )
 
 

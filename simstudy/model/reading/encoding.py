@@ -32,8 +32,7 @@ def detect_encoding(path: Path, notes: Notes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if re.search(rb"\x00[\x01-\x08]|[\x01-\x08]\x00", start):
         raise InputError(
-            f"{path.name} is not a table in a format that can be read. "
-            "Save it as CSV, TSV, Stata, Parquet or xlsx."
+            f"{path.name} is not a table in a format that can be read. Save it as CSV or xlsx."
         )
     if _decodes(content, "utf-8"):
         return "utf-8"

@@ -1,22 +1,58 @@
-"""Reading a data frame, or a file in any supported format, as a RawTable."""
+"""Reading an object, or a file in any supported format, as a RawTable or as a matrix."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from simstudy.errors import InputError, SimstudyError
 from simstudy.model.notes import Notes
-from simstudy.model.reading.raw_table import RawTable, Request, clean
-from simstudy.model.reading.sheets import read_delimited, read_workbook
+from simstudy.model.reading import graphs, matrix_files, sheets, typed_files
+from simstudy.model.reading.archives import ZIP, expanded, first_bytes
+from simstudy.model.reading.raw_table import RawTable, Request, from_frame
+
+
+class Format(NamedTuple):
+    """A file is in the format if it starts with one of the `marks`, or else has such a suffix."""
+
+    marks: tuple[bytes, ...]
+    suffixes: tuple[str, ...]
+    table: Callable[[Path, Request, Notes], RawTable]
+    matrix: Callable[[Path, Request, bool, Notes], Any] | None = None
+
+
+TEXT = Format((), (), sheets.read_delimited, matrix_files.read_text_matrix)
+FORMATS = (
+    Format((ZIP,), (), sheets.read_workbook, matrix_files.read_sheet_matrix),
+    Format((b"PAR1",), (), typed_files.read_parquet),
+    Format((b"<stata_dta>",), (".dta",), typed_files.read_stata),
+    Format((b"$FL2", b"$FL3"), (), typed_files.read_spss),
+    Format(
+        (b"X\n\x00", b"RDX2\n", b"RDX3\n"),
+        (".rds", ".rda", ".rdata"),
+        typed_files.read_r,
+        typed_files.read_r_matrix,
+    ),
+    Format((b"<graphml",), (".graphml",), graphs.read_graphml),
+    Format((b"graph [",), (".gml",), graphs.read_gml),
+    Format((b"*Vertices", b"*vertices", b"*Network"), (".net", ".paj"), graphs.read_pajek),
+)
+
+
+def is_path(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike)
 
 
 def read_table(data: Any, request: Request, notes: Notes, source: str = "the data") -> RawTable:
     """`source` is what messages call the data if it is not a file."""
-    if isinstance(data, str | os.PathLike):
-        return _read_file(Path(data).expanduser(), request, notes)
+    if is_path(data):
+        with _opened(data) as (path, form):
+            return form.table(path, request, notes)
+    if graphs.is_graph(data):
+        return graphs.from_graph(data, request)
     if hasattr(data, "to_pandas"):  # Polars and Arrow
         data = data.to_pandas()
     if isinstance(data, Mapping):
@@ -26,67 +62,34 @@ def read_table(data: Any, request: Request, notes: Notes, source: str = "the dat
             raise InputError(f"The columns of {source} do not make a table: {error}.") from error
     if not isinstance(data, pd.DataFrame):
         raise InputError(
-            f"Cannot read {source} from a {type(data).__name__}. Give a data frame, the path of "
-            'a file, or matrices by name, as in {"y": adjacency, "x": distances}.'
+            f"Cannot read {source} from a {type(data).__name__}. Give a data frame, a networkx "
+            'graph, the path of a file, or matrices by name, as in {"y": links, "x": distances}.'
         )
-    return _from_frame(data, request, source)
+    return from_frame(data, request, source)
 
 
-def _read_file(path: Path, request: Request, notes: Notes) -> RawTable:
-    if not path.is_file():
-        raise InputError(f"There is no file {str(path)!r}.")
+def read_matrix(file: Any, request: Request, square: bool, notes: Notes) -> Any:
+    """An array, or a frame labelled by id. None if the file holds something else."""
+    with _opened(file) as (path, form):
+        return form.matrix(path, request, square, notes) if form.matrix else None
+
+
+@contextmanager
+def _opened(file: Any) -> Iterator[tuple[Path, Format]]:
+    given = Path(file).expanduser()
+    if not given.is_file():
+        raise InputError(f"There is no file {str(given)!r}.")
     try:
-        with path.open("rb") as file:
-            start = file.read(11)
-        # The first bytes say more than the extension, which people change.
-        if start.startswith(b"PK\x03\x04"):
-            return read_workbook(path, request)
-        if start.startswith(b"PAR1"):
-            return _read_parquet(path, request)
-        if start == b"<stata_dta>" or path.suffix.lower() == ".dta":
-            return _read_stata(path, request)
-        return read_delimited(path, request, notes)
+        with expanded(given) as path:
+            # The first bytes say more than the suffix, which people change.
+            start = first_bytes(path)
+            marked = [form for form in FORMATS if start.startswith(form.marks)]
+            named = [form for form in FORMATS if path.suffix.lower() in form.suffixes]
+            yield path, [*marked, *named, TEXT][0]
     except (SimstudyError, MemoryError):
         raise
     except Exception as error:  # each reader has its own errors for a damaged file
-        reason = " ".join(str(error).split())[:200]
+        reason = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(
-            f"{path.name} cannot be read ({reason}). "
-            "Save it again as CSV, TSV, Stata, Parquet or xlsx."
+            f"{given.name} cannot be read ({reason}). Save it again, or as CSV."
         ) from error
-
-
-def _read_stata(path: Path, request: Request) -> RawTable:
-    with pd.read_stata(path, iterator=True) as reader:
-        header = list(reader.variable_labels())
-        # pandas offers no other way to learn which set of labels each column has.
-        label_sets = dict(zip(header, reader._lbllist, strict=True))  # type: ignore[attr-defined]
-        columns = [header[k] for k in request.positions(header)] or header[:1]
-        frame = reader.read(columns=columns, convert_categoricals=False)
-        words = reader.value_labels()
-    frame.index += 1
-    labels = {name: words.get(label_sets[name], {}) for name in columns}
-    return RawTable(frame, header, path.name, decimal=request.decimal, value_labels=labels)
-
-
-def _read_parquet(path: Path, request: Request) -> RawTable:
-    from pyarrow.parquet import ParquetFile
-
-    with ParquetFile(path) as file:
-        names = file.schema_arrow.names
-        header = [clean(name) for name in names]
-        columns = file.read([names[k] for k in request.positions(header)] or names[:1])
-    frame = columns.to_pandas(ignore_metadata=True).rename(columns=clean)
-    frame.index += 1
-    return RawTable(frame, header, path.name, decimal=request.decimal, likely_decimal=None)
-
-
-def _from_frame(frame: pd.DataFrame, request: Request, source: str) -> RawTable:
-    index = frame.index
-    levels = [name for name in index.names if name is not None and name not in frame.columns]
-    if levels:
-        frame = frame.reset_index(levels)
-    header = [clean(name) for name in frame.columns]
-    kept = request.positions(header)
-    frame = frame.iloc[:, kept].set_axis([header[k] for k in kept], axis=1).set_axis(index)
-    return RawTable(frame, header, source, decimal=request.decimal, likely_decimal=None)

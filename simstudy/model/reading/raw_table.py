@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -69,7 +72,9 @@ class RawTable:
         if not found:
             nearest = get_close_matches(name, self.header, n=1)
             hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-            columns = listing(filter(None, self.header), limit=20)
+            columns = listing(filter(None, self.header), limit=20) or "none"
+            if not self.typed and not nearest:
+                columns += ". If that line is no header, call the columns V1, V2 and so on"
             raise InputError(
                 f"No column of {self.source} is named {name!r}.{hint} It has {columns}."
             )
@@ -86,3 +91,24 @@ class RawTable:
         """'lines 4 and 9 of trade.csv', from positions in the frame."""
         labels = listing(self.frame.index[rows[:5]], total=len(rows))
         return f"{self.row_word}{'s' * (len(rows) > 1)} {labels} of {self.source}"
+
+
+def from_frame(frame: pd.DataFrame, request: Request, source: str) -> RawTable:
+    index = frame.index
+    levels = [name for name in index.names if name is not None and name not in frame.columns]
+    if levels:
+        frame = frame.reset_index(levels)
+    header = [clean(name) for name in frame.columns]
+    kept = request.positions(header)
+    frame = frame.iloc[:, kept].set_axis([header[k] for k in kept], axis=1).set_axis(index)
+    return RawTable(frame, header, source, decimal=request.decimal, likely_decimal=None)
+
+
+def extra(module: str, name: str, path: Path) -> Any:
+    """The optional library that reads a file."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'Reading {path.name} needs {module}: pip install "simstudy[{name}]".'
+        ) from error

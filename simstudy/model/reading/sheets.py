@@ -1,10 +1,11 @@
 """Text files and worksheets: grids of cells in which the header has first to be found."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain, islice
+from contextlib import contextmanager, suppress
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.model.reading.encoding import detect_encoding
-from simstudy.model.reading.numerals import likely_decimal
+from simstudy.model.reading.numerals import MISSING, likely_decimal, looks_numeric
 from simstudy.model.reading.raw_table import RawTable, Request, clean
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -23,14 +24,24 @@ _CHUNK = 50_000  # rows held as Python strings at a time
 
 
 def read_delimited(path: Path, request: Request, notes: Notes) -> RawTable:
+    with text_rows(path, request, notes) as (rows, delimiter):
+        return _table(rows, request, path.name, delimiter, notes)
+
+
+def read_workbook(path: Path, request: Request, notes: Notes) -> RawTable:
+    with worksheet_rows(path, request) as rows:
+        return _table(rows, request, path.name, "", notes)
+
+
+@contextmanager
+def text_rows(path: Path, request: Request, notes: Notes) -> Iterator[tuple[Iterator[Row], str]]:
     """A text file, split at whichever delimiter shows most of the requested columns."""
     encoding = request.encoding or detect_encoding(path, notes)
     try:
         with path.open(encoding=encoding, newline="") as file:
             preview = list(islice(file, _PREVIEW))
             delimiter = max(_DELIMITERS, key=lambda d: _fitness(preview, d, request))
-            rows = _split(chain(preview, file), delimiter, path.name)
-            return _table(rows, request, path.name, "line", delimiter)
+            yield _split(chain(preview, file), delimiter, path.name), delimiter
     except (UnicodeError, LookupError) as error:
         raise InputError(
             f"{path.name} cannot be read as {encoding} ({error}). "
@@ -38,7 +49,8 @@ def read_delimited(path: Path, request: Request, notes: Notes) -> RawTable:
         ) from error
 
 
-def read_workbook(path: Path, request: Request) -> RawTable:
+@contextmanager
+def worksheet_rows(path: Path, request: Request) -> Iterator[Iterator[Row]]:
     """The one worksheet that holds the requested columns."""
     import openpyxl
 
@@ -52,14 +64,21 @@ def read_workbook(path: Path, request: Request) -> RawTable:
                 if "".join(cells).strip():
                     yield number, cells
 
-        found = [_header(list(islice(rows(k), _PREVIEW)), request)[0] for k in range(len(sheets))]
-        best = [k for k, count in enumerate(found) if count == max(found)]
-        if len(best) > 1 and max(found):
+        previews = {k: top for k in range(len(sheets)) if (top := list(islice(rows(k), _PREVIEW)))}
+        found = {k: _header(preview, request)[0] for k, preview in previews.items()}
+        best = [k for k, count in found.items() if count == max(found.values())] or [0]
+        if len(best) > 1:
             raise InputError(
-                f"Sheets {listing(repr(sheets[k].title) for k in best)} of {path.name} all hold "
-                "the formula's columns. Save the one you mean as a file of its own."
+                f"Sheets {listing(repr(sheets[k].title) for k in best)} of {path.name} "
+                f"{'all hold' if found[best[0]] else 'have no header with'} the formula's columns. "
+                "Save the one you mean as a file of its own."
             )
-        return _table(rows(best[0]), request, path.name, "row", delimiter="")
+        yield rows(best[0])
+
+
+def without_comments(rows: Iterator[Row]) -> Iterator[Row]:
+    """The rows after any opening lines that start with # or %."""
+    return dropwhile(lambda row: row[1][0].startswith(("#", "%")), rows)
 
 
 def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
@@ -82,11 +101,14 @@ def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
         ) from error
 
 
-def _fitness(lines: list[str], delimiter: str, request: Request) -> tuple[int, bool]:
+def _fitness(lines: list[str], delimiter: str, request: Request) -> tuple[int, bool, bool]:
     rows: list[Row] = []
     with suppress(InputError):  # judged on the rows before a fault, which the full reading reports
         rows.extend(_split(lines, delimiter, ""))
-    return _header(rows, request)[0], _usual_width(rows) > 1
+    width = _usual_width(rows)
+    # Without a header to go by, a decimal comma must not pass for the delimiter.
+    whole = not any(re.search(r"\d[;\t]", cell) for _, cells in rows[-1:] for cell in cells)
+    return _header(rows, request)[0], width > 1, whole
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -104,16 +126,54 @@ def _header(rows: list[Row], request: Request) -> tuple[int, int]:
     return found, -position
 
 
+def _named_columns(
+    preview: list[Row], request: Request, source: str, notes: Notes
+) -> tuple[list[str], list[Row]]:
+    """The columns' names, and the rows of the preview that hold data."""
+    found, start = _header(preview, request)
+    if not found and any(re.fullmatch(r"[Vv]\d+", name) for name in request.columns):
+        body = list(without_comments(iter(preview)))
+        _check_no_header(body, source, notes)
+        return [f"V{k + 1}" for k in range(_usual_width(body))], body
+    header, body = [clean(cell) for cell in preview[start][1]], preview[start + 1 :]
+    # R's write.table starts each row with its name, for which the header has no cell.
+    longer = all(len(cells) == len(header) + 1 for _, cells in body)
+    distinct = len({cells[0] for _, cells in body}) == len(body) > 1
+    if longer and distinct and any(cells[-1].strip() for _, cells in body):
+        header.insert(0, "")
+    while header and not header[-1]:
+        header.pop()
+    return header, body
+
+
+def _check_no_header(rows: list[Row], source: str, notes: Notes) -> None:
+    """A header that is taken for data would add a link between two agents that do not exist."""
+    if len(rows) < 2:
+        return
+    (number, first), *rest = rows
+    below = [set(column) for column in zip(*(cells for _, cells in rest), strict=False)]
+    if any(
+        not looks_numeric(cell) and cell.lower() not in MISSING and all(map(looks_numeric, column))
+        for cell, column in zip(first, below, strict=False)
+    ):
+        raise InputError(
+            f"Line {number} of {source} is a header, so use its names, not V1 and V2: "
+            f"{listing(first)}."
+        )
+    if not any(map(looks_numeric, first)) and not set(first) & set().union(*below):
+        notes.warn(
+            f"Line {number} of {source} was read as data: {listing(first)}. If it is a header, "
+            "use those names."
+        )
+
+
 def _table(
-    rows: Iterator[Row], request: Request, source: str, word: str, delimiter: str
+    rows: Iterator[Row], request: Request, source: str, delimiter: str, notes: Notes
 ) -> RawTable:
     preview = list(islice(rows, _PREVIEW))
     if not preview:
         raise InputError(f"{source} is empty.")
-    start = _header(preview, request)[1]
-    header = [clean(cell) for cell in preview[start][1]]
-    while header and not header[-1]:
-        header.pop()
+    header, preview = _named_columns(preview, request, source, notes)
     width, kept = len(header), request.positions(header)
 
     def select(row: Row) -> list[str]:
@@ -127,18 +187,18 @@ def _table(
             )
         return [cells[k] if k < len(cells) else "" for k in kept]
 
-    body, chunks = chain(preview[start + 1 :], rows), []
+    body, chunks = chain(preview, rows), []
     while chunk := list(islice(body, _CHUNK)):
         numbers = [number for number, _ in chunk]
         chunks.append(pd.DataFrame(map(select, chunk), index=numbers, dtype="string[pyarrow]"))
     names = [header[k] for k in kept]
     frame = pd.concat(chunks).set_axis(names, axis=1) if chunks else pd.DataFrame()
-    cells = {cell for _, row in preview[start + 1 :] for cell in row}
+    cells = {cell for _, row in preview for cell in row}
     return RawTable(
         frame,
         header,
         source,
-        row_word=word,
+        row_word="line" if delimiter else "row",
         typed=False,
         decimal=request.decimal,
         likely_decimal=likely_decimal(cells, delimiter),

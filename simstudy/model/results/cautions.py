@@ -5,11 +5,12 @@ import numpy as np
 from simstudy.arrays import Floats, Mask
 from simstudy.errors import EstimationError
 from simstudy.estimators import Estimate
+from simstudy.families import GAUSSIAN
 from simstudy.model.assembly.estimable import Model
-from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.assembly.omission import describe_gaps
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import Network, crowded_terms, uses_diagonals
-from simstudy.solver import Fit, separating_covariates
+from simstudy.solver import Fit, Hessian, blank_fit, separating_covariates
 
 _BINARY = ("probit", "logit")
 _NEARLY_ABSORBED = 1e-4
@@ -71,20 +72,22 @@ def _rare_terms(model: Model) -> str:
 
 
 def describe_network(model: Model, notes: Notes) -> None:
-    network = model.network
-    matrices = [network.links, *network.covariates]
-    if network.directed and all((matrix == matrix.T).all() for matrix in matrices):
+    network, pairs = model.network, model.pairs
+    matrices = [network.observed, network.links, *network.covariates]
+    if network.directed and not network.bipartite and all((m == m.T).all() for m in matrices):
         notes.warn(
             "Every pair is the same in both directions, and so is counted twice. "
             "If links have no direction, use directed=False."
         )
+    if not network.complete:
+        describe_gaps(pairs, notes)
     if network.density < 1:
-        sender, receiver = np.nonzero(network.links)
-        groups = Pairs(model.pairs.agents, sender, receiver, sender, True).groups()
-        if groups > 1:
+        groups = pairs.select(network.links[pairs.places] != 0).groups()
+        if groups > 1 and (network.complete or groups > pairs.groups()):
             notes.warn(
                 f"The links form {groups} disconnected groups. Pairs across groups count as "
-                "pairs that could have linked; if they could not, fit each group on its own."
+                "pairs that could have linked; if they could not, list only the pairs within "
+                'groups, zeros included, and use missing="omit".'
             )
 
 
@@ -100,12 +103,11 @@ def describe_sets(network: Network, notes: Notes) -> None:
 
 def warn_of_rounding(model: Model, notes: Notes) -> None:
     """Point out terms that the effects absorb but for a trace, as rounding in a file leaves."""
-    observed = model.network.observed
-    for term, matrix in zip(model.network.terms, model.network.covariates, strict=True):
-        residual = matrix.copy()
-        for axis in (0, 1) * 3:  # with only the diagonal missing, sweeps converge at rate 1/N
-            residual -= observed * residual.sum(axis, keepdims=True) / observed[0].sum()
-        share = residual[observed].var() / matrix[observed].var()
+    network = model.network
+    fit = blank_fit(network, GAUSSIAN)  # in which no effect is infinite
+    hessian = Hessian(fit, network.observed[None, None].astype(float))
+    shares = np.diag(hessian.concentrated) / np.diag(hessian.unconcentrated)
+    for term, share in zip(network.terms, shares, strict=True):
         if share < _NEARLY_ABSORBED:
             notes.warn(
                 f"The effects absorb all but {share:.0e} of the variance of {term}. If it is a "
@@ -115,7 +117,7 @@ def warn_of_rounding(model: Model, notes: Notes) -> None:
 
 def describe_removed(model: Model, fit: Fit, notes: Notes) -> None:
     """Say which agents have infinite effects, and why."""
-    network, agents = model.network, model.pairs.agents
+    network = model.network
     if not fit.removed.any():
         return
     low, high = np.nanmin(network.outcome), np.nanmax(network.outcome)
@@ -125,7 +127,8 @@ def describe_removed(model: Model, fit: Fit, notes: Notes) -> None:
     roles = {"sender": 1, "receiver": 0} if network.directed else {"agent": 1}
     parts = []
     for role, axis in roles.items():
-        left = (fit.removed | ~network.observed).all(axis=axis)
+        agents = model.pairs.axes[1 - axis]
+        left = fit.removed.any(axis=axis) & ~fit.active.any(axis=axis)
         groups = {}
         for state, marked in states.items():
             groups[state] = left & (marked | ~network.observed).all(axis=axis)

@@ -17,7 +17,7 @@ from simstudy.model.formula.moving import (
     moved_covariates,
 )
 from simstudy.model.notes import Notes, listing
-from simstudy.network import Changes
+from simstudy.network import OFFSET, Changes
 
 
 def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None:
@@ -55,7 +55,7 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
     effects: list[Contrast | MarginalEffect] = []
     regressors = model.regressors
     for symbol in regressors.values:
-        if not set(regressors.uses(symbol)) & set(model.kept):
+        if not set(regressors.uses(symbol)) & set(model.in_index):
             continue
         discrete = regressors.is_category(symbol) or regressors.values[symbol].isin([0, 1]).all()
         try:
@@ -63,7 +63,7 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
         except EntangledError as error:
             notes.warn(f"No marginal effect for {regressors.expression.spell(symbol)}: {error}")
     if not effects:
-        raise InputError(" ".join(notes))
+        raise InputError(" ".join(notes) or "The model has no covariate, so no marginal effect.")
     return effects
 
 
@@ -87,7 +87,7 @@ def _contrasts(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast]:
 def _derivative(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast | MarginalEffect]:
     regressors, moved = model.regressors, model.regressors.uses(symbol)
     name = regressors.expression.spell(symbol)
-    if lost := [regressors.terms[k] for k in moved if k not in model.kept]:
+    if lost := [regressors.terms[k] for k in moved if k not in model.in_index]:
         notes.warn(f"No marginal effect for {name}: it moves {listing(lost)}, which was dropped.")
         return
     if [regressors.terms[k] for k in moved] == [name]:
@@ -96,7 +96,7 @@ def _derivative(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast | 
     slopes, jumps = derivatives(regressors, symbol)
     if not jumps:
         yield MarginalEffect(name, _as_changes(model, moved, slopes))
-    elif len(moved) == 1 and is_indicator(model.regressors, moved[0]):
+    elif len(moved) == 1 and moved[0] in model.kept and is_indicator(model.regressors, moved[0]):
         position = model.kept.index(moved[0])
         yield Contrast(regressors.terms[moved[0]], {position: 0.0}, {position: 1.0})
     else:
@@ -110,7 +110,7 @@ def _dropped_terms(
     model: Model, moved: list[int], before: list[Floats], after: list[Floats]
 ) -> str:
     """The dropped terms that a change would move."""
-    dropped = [k for k in moved if k not in model.kept]
+    dropped = [k for k in moved if k not in model.in_index]
     return listing(model.regressors.terms[k] for k in dropped if (after[k] != before[k]).any())
 
 
@@ -118,4 +118,7 @@ def _as_changes(model: Model, moved: list[int], covariates: list[Floats]) -> Cha
     def compact(values: Floats) -> float | Floats:
         return float(values[0]) if np.ptp(values) == 0 else model.pairs.matrix(values)
 
-    return {model.kept.index(k): compact(covariates[k]) for k in moved if k in model.kept}
+    changes = {model.kept.index(k): compact(covariates[k]) for k in moved if k in model.kept}
+    if set(moved) & set(offsets := model.regressors.offsets):
+        changes[OFFSET] = compact(np.sum([covariates[k] for k in offsets], axis=0))
+    return changes

@@ -21,8 +21,11 @@ from simstudy.estimators import Estimate, Sample
 from simstudy.model.assembly.estimable import Model
 from simstudy.model.notes import Notes, warn
 from simstudy.model.results import cautions, counterfactuals
+from simstudy.model.results.likelihood import log_likelihood
+from simstudy.model.results.maketables_plug_in import MaketablesPlugIn
 from simstudy.model.results.summary import Panel, Summary
 from simstudy.model.results.tidy import TestResult, tidy
+from simstudy.model.results.wald import WaldTest, wald_test
 from simstudy.network import Network
 from simstudy.solver import Fit, Status
 from simstudy.threads import serial_blas
@@ -50,7 +53,7 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(MaketablesPlugIn):
     """A fitted model. Averages and tests are computed when asked for, and reuse its fits."""
 
     _settings: Settings
@@ -71,6 +74,11 @@ class Result:
         """The network that was fitted, as `simstudy.jackknife` takes it."""
         return self._model.network
 
+    @property
+    def nobs(self) -> int:
+        """The number of pairs that bear on the estimates: not those predicted perfectly."""
+        return cautions.count_pairs(self._fit.active, self.network.directed)
+
     def tidy(self, level: float = 0.95) -> pd.DataFrame:
         """By term: estimate, std_error, statistic, p_value, conf_low and conf_high."""
         return tidy(self._estimate, level)
@@ -84,18 +92,49 @@ class Result:
     def confint(self, level: float = 0.95) -> pd.DataFrame:
         return self.tidy(level)[["conf_low", "conf_high"]]
 
+    def vcov(self) -> pd.DataFrame:
+        """The covariance matrix of the coefficients, labelled by term."""
+        terms = self.tidy().index
+        return pd.DataFrame(self._estimate.covariance, terms, terms, copy=True)
+
+    def wald(self, *hypotheses: str) -> WaldTest:
+        """Test jointly that terms are zero, or that linear equations such as "a = 2 * b" hold.
+
+        A variable that is not itself a term, such as a category, stands for all that it enters.
+        """
+        model, regressors = self._model, self._model.regressors
+        terms_of = {}
+        for symbol, variable in regressors.expression.variables.items():
+            terms = tuple(regressors.terms[k] for k in regressors.uses(symbol) if k in model.kept)
+            names = model.family.parameter_names(terms)
+            terms_of[variable.name] = [name for name in names if name not in model.family.extras]
+        return wald_test(hypotheses, self.coef(), self.vcov().to_numpy(), terms_of)
+
+    def log_likelihood(self) -> float:
+        """Its maximum, at the uncorrected MLE. For least squares, that of normal errors."""
+        if not self._mle_exists:
+            raise EstimationError(cautions.separation(self._model, self._sample.fit))
+        return self._sample.shared("log-likelihood", lambda: log_likelihood(self._sample.fit))
+
     def fixed_effects(self) -> pd.DataFrame:
-        """Each agent's effects, not corrected, and infinite where they predict perfectly."""
-        sender, receiver = self._fit.effects()
-        roles = {"sender": sender, "receiver": receiver}
-        if not self.network.directed:
+        """Each agent's effects, not corrected, and infinite where they predict perfectly.
+
+        A bipartite network's agents have one each, and are indexed by their role and their id.
+        """
+        pairs, (sender, receiver) = self._model.pairs, self._fit.effects()
+        agents, roles = pairs.agents.rename("agent"), {"sender": sender, "receiver": receiver}
+        if pairs.bipartite:
+            kinds = np.repeat(list(roles), self.network.shape)
+            agents = pd.MultiIndex.from_arrays([kinds, agents], names=["role", "agent"])
+            roles = {"effect": np.hstack([sender, receiver])}
+        elif not pairs.directed:
             roles = {"effect": (sender + receiver) / 2}
         columns = {
             f"{index}:{role}" if index else role: effects[k]
             for k, index in enumerate(self._model.family.indices)
             for role, effects in roles.items()
         }
-        return pd.DataFrame(columns, index=self._model.pairs.agents.rename("agent"))
+        return pd.DataFrame(columns, index=agents)
 
     def predict(
         self, at: Mapping[str, Any] | None = None, matrix: bool = False
@@ -105,14 +144,12 @@ class Result:
         With `matrix`, or if the data were matrices, it is for every pair, with senders in rows.
         `at` is as in `average`.
         """
-        pairs = self._model.pairs
         mean = self._fit.mean(counterfactuals.counterfactual(self._model, at))
-        if matrix or self._rows is None:
-            axes = pairs.agents.rename("sender"), pairs.agents.rename("receiver")
-            return pd.DataFrame(np.where(self.network.observed, mean, np.nan), *axes)
-        listed, values = pairs.select(pairs.row >= 0), np.full(len(self._rows), np.nan)
-        values[listed.row] = mean[listed.sender, listed.receiver]
-        return pd.Series(values, self._rows, name="prediction")
+        return self._by_pair(mean, "prediction", matrix)
+
+    def residuals(self, matrix: bool = False) -> pd.Series | pd.DataFrame:
+        """The outcome less `predict()`, in the same layout."""
+        return self._by_pair(self.network.outcome - self._fit.mean(), "residual", matrix)
 
     def marginal_effects(self, target: str = "conditional", level: float = 0.95) -> pd.DataFrame:
         """Each variable's average effect on the expected outcome, with the columns of `tidy`.
@@ -197,6 +234,9 @@ class Result:
             agents=network.size,
             pairs=cautions.count_pairs(network.observed, network.directed),
             density=network.density,
+            nobs=self.nobs,
+            log_likelihood=self.log_likelihood() if self._mle_exists else None,
+            bipartite=network.shape if network.bipartite else None,
             panels=tuple(panels),
             tests=tuple(tests),
             notes=tuple(notes),
@@ -209,6 +249,15 @@ class Result:
     @property
     def _fit(self) -> Fit:
         return self._estimate.fit or self._sample.fit
+
+    def _by_pair(self, values: Floats, name: str, matrix: bool) -> pd.Series | pd.DataFrame:
+        pairs = self._model.pairs
+        if matrix or self._rows is None:
+            axes = pairs.axes[0].rename("sender"), pairs.axes[1].rename("receiver")
+            return pd.DataFrame(np.where(self.network.observed, values, np.nan), *axes)
+        listed, by_row = pairs.select(pairs.row >= 0), np.full(len(self._rows), np.nan)
+        by_row[listed.row] = values[listed.places]
+        return pd.Series(by_row, self._rows, name=name)
 
     @serial_blas()
     def _averages(

@@ -62,6 +62,9 @@ class Summary:
     panels: tuple[Panel, ...]
     tests: tuple[TestResult, ...]
     notes: tuple[str, ...]
+    nobs: int  # the pairs that bear on the estimates
+    log_likelihood: float | None  # at the MLE, if there is one
+    bipartite: tuple[int, int] | None  # the numbers of senders and of receivers, if they are others
 
     def __repr__(self) -> str:
         blocks = ["\n".join([self.formula, *self.facts()])]
@@ -96,18 +99,28 @@ class Summary:
         for panel in self.panels:
             rows = panel.table.reset_index().assign(method=panel.method).to_dict("records")
             content[panel.section] = [_finite(row) for row in rows]
-        return json.dumps(content, indent=2)
+        return json.dumps(_finite(content), indent=2)
 
     def facts(self) -> list[str]:
         kind = "directed" if self.directed else "undirected"
+        size = f"{self.agents:,} agents, {self.pairs:,} {kind} pairs"
+        if self.bipartite:
+            size = "{:,} senders, {:,} receivers, {:,} pairs".format(*self.bipartite, self.pairs)
+        likelihood = []
+        if self.log_likelihood is not None:
+            used = f", from {self.nobs:,} of the pairs" * (self.nobs < self.pairs)
+            likelihood = [f"Log-likelihood at the MLE: {self.log_likelihood:,.2f}{used}."]
         return [
             f"Family: {self.family}. Standard errors: {self.vcov}.",
-            f"{self.agents:,} agents, {self.pairs:,} {kind} pairs, density {self.density:.3g}.",
+            f"{size}, density {self.density:.3g}.",
+            *likelihood,
         ]
 
     def remarks(self) -> list[str]:
         legend = ["Bias/SE is the MLE less the estimate, in standard errors."]
-        return legend * (self.panels[0].method != "mle") + list(self.notes)
+        return legend * (self.panels[0].method != "mle" and not self.panels[0].table.empty) + list(
+            self.notes
+        )
 
     def grids(self) -> dict[str, Grid]:
         """Each table's printed cells, by its title."""

@@ -36,7 +36,6 @@ def test_small_integer_types_do_not_overflow(fit, friends):
     ("formula", "message"),
     [
         ("link", "not understood"),
-        ("link ~ 1", "no covariate"),
         ("link ~ log_distance | size", "not understood"),
         ("link ~ log(size", "brackets"),
         ("link ~ log_distance +* size", "not valid"),

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import simstudy
 from simstudy.errors import InputError, SimstudyWarning
 
 
@@ -77,6 +78,12 @@ def test_zeros_that_are_filled_in_count_in_a_statistic(mle, flows):
 def test_what_could_be_misread_is_refused(fit, firms, formula, message):
     with pytest.raises(InputError, match=message):
         fit(formula, firms.assign(single=np.float32(0.1) * firms.link.astype("float32")))
+
+
+@pytest.mark.parametrize("effects", ["o^year + d^year", "o + d + year", "o + d + o^d", "o[km] + d"])
+def test_other_effects_are_said_to_be_out(flows, effects):
+    with pytest.raises(InputError, match="Several periods are not supported"):
+        simstudy.fit(f"link ~ km | {effects}", flows)
 
 
 def test_formulas_with_one_reading_are_still_fitted(mle):

@@ -13,7 +13,7 @@ def with_treaty(firms, outcome, exceptions=0):
     return firms.assign(treaty=firms.index.isin([*zero[::40], *positive[:exceptions]]))
 
 
-@pytest.mark.parametrize(("family", "outcome"), [("probit", "link"), ("poisson", "sales")])
+@pytest.mark.parametrize(("family", "outcome"), [("probit", "link"), ("tobit", "sales")])
 @pytest.mark.parametrize("method", ["mle", "weighted_jackknife"])
 def test_separation_is_an_error_that_names_the_term(fit, firms, family, outcome, method):
     with pytest.raises(EstimationError, match=r"separated by treaty:.*bias_reduced"):

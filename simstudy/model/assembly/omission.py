@@ -1,0 +1,87 @@
+"""Leaving out the pairs that are not observed: saying which, and doubting that they are."""
+
+import numpy as np
+
+from simstudy.arrays import Floats, Mask
+from simstudy.errors import InputError
+from simstudy.families import Family
+from simstudy.model.assembly.gaps import LISTED_ONCE, count_gaps, listed_once
+from simstudy.model.assembly.misspellings import check_spellings
+from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.notes import Notes, counted
+
+_FEW_PAIRS = 5
+_STRAY_SHARE = 0.02  # so few absent pairs may be unobserved even where no outcome is zero
+
+
+def check_absent(
+    pairs: Pairs, absent: Pairs, outcome: Floats, family: Family, notes: Notes
+) -> None:
+    """Look for other reasons that pairs have no row than that they were not observed."""
+    if not len(absent):
+        return
+    group, (sends, receives) = pairs.group_of_agents(), pairs.roles()
+    # Pairs between villages, or from an agent who did not respond, are absent by design.
+    stray = group[absent.sender] == group[absent.receiver]
+    if pairs.directed:
+        stray &= sends[absent.sender] & receives[absent.receiver]
+    if stray.any() and not (outcome <= 0).any():
+        message = (
+            f"There is no row for {counted(len(absent), 'pair')} and no outcome is 0, as in a "
+            "list of only the links that exist. To omit pairs because they have no link biases "
+            'every estimate: add them as zeros, or use missing="zero". If they were not observed, '
+            "give each a row with an empty outcome."
+        )
+        if family.limit_signs(np.zeros(1)).any() and stray.sum() > _STRAY_SHARE * len(pairs):
+            raise InputError(message)
+        notes.warn(message)
+    check_spellings(pairs, notes)
+    if listed_once(pairs):
+        notes.warn(LISTED_ONCE)
+
+
+def omit(pairs: Pairs, absent: int, gaps: dict[str, Mask], notes: Notes) -> Pairs:
+    """The `pairs` without `gaps`, among the agents that have any. `absent` more have no row."""
+    lacking = np.any([np.zeros(len(pairs), bool), *gaps.values()], axis=0)
+    causes = [f"{absent:,} with no row"] * bool(absent)
+    if gaps:
+        causes += [f"{lacking.sum():,} with values missing or not finite ({count_gaps(gaps)})"]
+    notes.warn(
+        f"Omitted {absent + lacking.sum():,} of {absent + len(pairs):,} pairs: "
+        f"{' and '.join(causes)}. This assumes that being missing does not depend on the outcome."
+    )
+    return with_pairs(pairs.select(~lacking), notes)
+
+
+def with_pairs(pairs: Pairs, notes: Notes) -> Pairs:
+    """The same pairs, without the agents that have none."""
+    paired = pairs.degrees() > 0
+    if paired.all():
+        return pairs
+    pairs_left = pairs.among(paired)
+    pairs_left.check_size("Without the pairs that are omitted, the data have")
+    notes.warn(
+        f"Dropped {counted(int((~paired).sum()), 'agent')} with no pair left: "
+        f"{pairs.names(~paired)}."
+    )
+    return pairs_left
+
+
+def describe_gaps(pairs: Pairs, notes: Notes) -> None:
+    """Say how the gaps fall, and warn of effects that rest on very few pairs."""
+    if (groups := pairs.groups()) > 1:
+        notes.add(
+            f"The agents form {groups} groups with no pairs between them. They share the "
+            "coefficients, but their effects cannot be compared."
+        )
+    ends = {"sender": pairs.sender, "receiver": pairs.receiver}
+    counts = {role: np.bincount(end, minlength=pairs.size) for role, end in ends.items()}
+    for role, count in (counts if pairs.directed else {"agent": pairs.degrees()}).items():
+        if not pairs.bipartite and (none := count == 0).any():
+            notes.add(f"Never observed as a {role}: {pairs.names(none)}.")
+        if (few := (count > 0) & (count < _FEW_PAIRS)).any():
+            notes.warn(
+                f"Fewer than {_FEW_PAIRS} pairs are observed for {counted(int(few.sum()), role)}: "
+                f"{pairs.names(few)}. The correction needs many for each agent. Check the "
+                "spelling of those ids, and compare with a fit without them."
+            )

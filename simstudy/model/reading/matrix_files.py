@@ -1,0 +1,109 @@
+"""A matrix in a text file or a worksheet, with or without ids along its edges."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simstudy.errors import InputError
+from simstudy.model.notes import Notes, counted
+from simstudy.model.reading.ids import spell
+from simstudy.model.reading.numerals import MISSING, likely_decimal, looks_numeric
+from simstudy.model.reading.raw_table import RawTable, Request, clean
+from simstudy.model.reading.sheets import Row, text_rows, without_comments, worksheet_rows
+from simstudy.model.reading.values import read_values
+from simstudy.network import MAX_AGENTS
+
+
+def read_text_matrix(path: Path, request: Request, square: bool, notes: Notes) -> Any:
+    with text_rows(path, request, notes) as (rows, delimiter):
+        return _matrix(without_comments(rows), delimiter, path.name, request, square, notes)
+
+
+def read_sheet_matrix(path: Path, request: Request, square: bool, notes: Notes) -> Any:
+    with worksheet_rows(path, request) as rows:
+        return _matrix(rows, "", path.name, request, square, notes)
+
+
+def _matrix(
+    rows: Iterator[Row], delimiter: str, source: str, request: Request, square: bool, notes: Notes
+) -> Any:
+    """An array, or a frame if the file has ids. None if it is a table with the requested column."""
+    lines = list(islice(rows, MAX_AGENTS + 2))
+    if not lines or any(request.found_in(list(map(clean, cells[1:]))) for _, cells in lines[:20]):
+        return None
+    if len(lines) > MAX_AGENTS + 1:
+        raise InputError(
+            f"{source} has over {MAX_AGENTS:,} rows, the limit for a matrix. If it lists pairs, "
+            'end the formula with the columns of ids, as in "y ~ x | sender + receiver".'
+        )
+    grid = _grid(lines, delimiter, source)
+    top, side = _margins(grid, square)
+    cells, name = grid[top:, side:], next(iter(request.columns))
+    numbers = np.repeat([number for number, _ in lines[top:]], cells.shape[1])
+    table = RawTable(
+        pd.DataFrame({name: cells.ravel()}, numbers, dtype="string[pyarrow]"),
+        [name],
+        source,
+        row_word="line" if delimiter else "row",
+        typed=False,
+        decimal=request.decimal,
+        likely_decimal=likely_decimal(set(chain(*cells[:20])), delimiter),
+    )
+    values = np.asarray(read_values(table, name, notes)).reshape(cells.shape)
+    senders = list(grid[top:, 0]) if side else None
+    receivers = list(grid[0, side:]) if top else None
+    if receivers and all(re.fullmatch(r"[VX]\d+", clean(cell)) for cell in receivers):
+        # R's names for columns that had none, or whose names were numbers.
+        named_alike = senders and set(map(clean, senders)) == set(map(clean, receivers))
+        receivers = receivers if named_alike else [clean(cell)[1:] for cell in receivers]
+    if not (senders or receivers):
+        return values
+    if square:
+        senders, receivers = senders or receivers, receivers or senders
+    numbered = [list(range(1, size + 1)) for size in values.shape]
+    return pd.DataFrame(values, senders or numbered[0], receivers or numbered[1])
+
+
+def _grid(lines: list[Row], delimiter: str, source: str) -> np.ndarray:
+    rows = [cells[:-1] if delimiter == " " and not cells[-1] else cells for _, cells in lines]
+    width = max(map(len, rows))
+    if not delimiter:  # a worksheet leaves off the empty cells that end a row
+        rows = [cells + [""] * (width - len(cells)) for cells in rows]
+    elif len(rows[0]) == width - 1 and _could_be_ids(rows[0]):  # R leaves out the corner
+        rows[0] = ["", *rows[0]]
+    for (number, _), cells in zip(lines, rows, strict=True):
+        if len(cells) != width:
+            raise InputError(
+                f"Line {number} of {source} has {counted(len(cells), 'cell')} and others have "
+                f"{width}. Every row of a matrix needs one for each receiver."
+            )
+    return np.array(rows, dtype=object)
+
+
+def _margins(grid: np.ndarray, square: bool) -> tuple[int, int]:
+    """Whether the first row holds ids, and whether the first column does."""
+    height, width = grid.shape
+    corner, first_row, first_column = clean(grid[0, 0]), list(grid[0]), list(grid[:, 0])
+    if square and abs(height - width) == 1:
+        top = height == width + 1 and _could_be_ids(first_row)
+        return int(top), int(width == height + 1 and _could_be_ids(first_column))
+    if looks_numeric(corner) or corner.lower() in MISSING - {""}:
+        return (0, 0) if square else (int(_counts_up(first_row)), int(_counts_up(first_column)))
+    top, side = _could_be_ids(first_row[1:]), _could_be_ids(first_column[1:])
+    return (int(top and side),) * 2 if square else (int(top), int(side))
+
+
+def _could_be_ids(cells: list[str]) -> bool:
+    ids = [spell(cell) for cell in cells]
+    fractions = any(looks_numeric(one) and re.search(r"[.,]", one) for one in ids)
+    return len(set(ids) - {""}) == len(ids) and not fractions
+
+
+def _counts_up(cells: list[str]) -> bool:
+    ids = [spell(cell) for cell in cells]
+    return any(ids == [str(k + start) for k in range(len(ids))] for start in (0, 1))
