@@ -74,6 +74,9 @@ def test_remedies_name_flags(run, tmp_path):
         (["--test", "transitive"], "Did you mean 'transitivity'"),
         (["--bootstrap", "9"], "applies to tests"),
         (["--plot", "figure.doc"], ".pdf, .png, .svg"),
+        (["--weights", "size"], "Weights are not supported"),
+        (["--bipartite", "--undirected"], "With --bipartite each"),
+        (["--matrix", "km.csv"], "--matrix km=distances.csv"),
         (["--agents", "absent.csv"], "no file 'absent.csv'"),
         (["--encoding", "klingon"], "cannot be read as klingon"),
     ],
@@ -103,6 +106,29 @@ def test_the_plot_draws_the_estimates_beside_the_mle():
     drawn = {line.get_label(): line.get_xdata() for line in axes.lines}
     assert_allclose(drawn["MLE"], summary.panels[0].table["mle"])
     assert_allclose(drawn["Weighted jackknife"], summary.panels[0].table["estimate"])
+
+
+def test_the_law_firm_from_its_files_without_headers(run, data_dir):
+    formula = "y ~ same(V3) + same(V2) + same(V4) + absdiff(V6) + absdiff(V5)"
+    flags = ["--agents", data_dir / "ELattr.dat", "--method=jackknife", "--test=transitivity"]
+    content = json.loads(run(data_dir / "ELfriend.dat", formula, *flags, "--format=json").out)
+    assert content["tests"][0]["estimate"] == pytest.approx(1.4856e-3, rel=1e-3)
+
+
+def test_bipartite_matrices_with_gaps(run, tmp_path):
+    firms = example_data().query("sender <= 15")
+    for name in ("link", "log_distance"):
+        firms.pivot(index="sender", columns="receiver", values=name).to_csv(tmp_path / name)
+    command = [
+        tmp_path / "link",
+        "link ~ log_distance",
+        f"--matrix=log_distance={tmp_path}/log_distance",
+    ]
+    assert "use --bipartite" in run(*command, status=2).err
+    assert "use --missing omit" in run(*command, "--bipartite", status=2).err
+    printed = run(*command, "--bipartite", "--missing=omit")
+    assert "15 senders, 40 receivers, 585 pairs" in printed.out
+    assert "Omitted 15 of 600 pairs" in printed.err
 
 
 def test_table_4_in_one_command(run, data_dir):

@@ -23,7 +23,11 @@ examples:
   simstudy fit trade.dta "trade ~ log(km) + C(pact) | exporter + importer" --family poisson
   simstudy fit links.csv "1 ~ same(office) + absdiff(age) | from + to" \\
       --agents people.csv --test transitivity    # "1 ~": the file lists only the links
+  simstudy fit friends.txt "y ~ same(office) + log(km)" --matrix km=km.csv --agents people.csv
 
+files:
+  delimited text, xlsx, Stata, Parquet; with extras, R, SPSS, GraphML, GML and Pajek; any of
+  them in gzip or zip. Text with no header has the columns V1, V2 and so on
 families:
   probit, logit, poisson, gaussian, negative_binomial, zero_inflated_negative_binomial,
   gamma, tobit, ordered_probit, exponential_least_squares
@@ -34,7 +38,7 @@ tests:
   reciprocity, transitivity, transitive_triangles, cyclic_triangles
 """
 _ARGUMENT = re.compile(
-    r'\b(method|vcov|missing|self_links|encoding|decimal|agents|bootstrap)=("[^"]*"|\d+)?'
+    r'\b(family|method|vcov|missing|self_links|encoding|decimal|agents|bootstrap)=("[^"]*"|\d+)?'
 )
 
 
@@ -49,13 +53,17 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("data", metavar="FILE", help="a row a pair: CSV, TSV, Stata, Parquet, xlsx, or 'example'")
+    add("data", metavar="FILE", help="a table of pairs, a matrix, a graph, or 'example'")
     add("formula", metavar="FORMULA", help='"y ~ x1 + x2 | sender + receiver"')
 
     add = parser.add_argument_group("model").add_argument
     add("--family", help="default: probit")
     add("--method", help="default: weighted_jackknife")
-    add("--vcov", choices=["dyadic", "information"], help="standard errors; default: dyadic")
+    add(
+        "--vcov",
+        choices=["dyadic", "dyadic_hc3", "information"],
+        help="standard errors; default: dyadic",
+    )
     add("--leave-out", type=int, metavar="L", help="diagonals a subsample leaves out; default: 1")
     add("--relabelings", type=int, metavar="R", help="orders of the agents to average; default: 1")
     add("--seed", type=int, help="for relabelings, splits and the bootstrap; default: 0")
@@ -63,11 +71,20 @@ def _parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("data").add_argument
     add("--undirected", dest="directed", action="store_false", help="links have no direction")
+    add("--bipartite", action="store_true", help="senders and receivers are different agents")
+    add(
+        "--matrix",
+        action="append",
+        default=[],
+        metavar="NAME=FILE",
+        help="a covariate's matrix, where FILE is the outcome's; repeatable",
+    )
+    add("--weights", help=argparse.SUPPRESS)  # only to say that there are none
     add("--agents", metavar="FILE", help="agents' attributes, for same(x) and absdiff(x)")
     add(
         "--missing",
-        choices=["refuse", "zero", "drop_agents"],
-        help="refuse missing pairs (default), read them as no link, or drop the fewest agents",
+        choices=["refuse", "omit", "zero", "drop_agents"],
+        help="refuse missing pairs (default), omit them, read them as no link, or drop agents",
     )
     add("--self-links", choices=["refuse", "drop", "keep"], help="default: refuse")
     add("--encoding", help="of a text file, such as cp1250; default: detected")
@@ -95,24 +112,52 @@ def main(argv: list[str]) -> None:
 
 
 def _summarise(
-    data: str, marginal_effects: bool, test: list[str], bootstrap: int, **options: Any
+    data: str,
+    matrix: list[str],
+    marginal_effects: bool,
+    test: list[str],
+    bootstrap: int,
+    **options: Any,
 ) -> "Summary":
     from simstudy.averages import TESTS
     from simstudy.cli.progress import progress_bar
     from simstudy.model import fit
-    from simstudy.model.example import EXAMPLE_FILE
+    from simstudy.model.formula.pointers import NO_WEIGHTS
 
+    if "weights" in options:
+        raise InputError(NO_WEIGHTS)
     for name in test:
         check_choice("test", name, TESTS)
     check_integer("--bootstrap", bootstrap, 0)
     if bootstrap and not test:
         raise InputError("--bootstrap applies to tests: add one, as in --test transitivity.")
-    path = EXAMPLE_FILE if data == "example" and not Path(data).is_file() else data
     with progress_bar() as progress:
-        result = fit(data=path, progress=progress, **options)
+        result = fit(data=_files(data, matrix, options["formula"]), progress=progress, **options)
         tests = [result.test(name, bootstrap) for name in dict.fromkeys(test)]
         summary = result.summary(marginal_effects, tests)
     return replace(summary, notes=tuple(map(_as_flags, summary.notes)))
+
+
+def _files(data: str, matrices: list[str], formula: str) -> Any:
+    """What `fit` takes as its data: one file, or the file of each matrix by name."""
+    from simstudy.model.example import EXAMPLE_FILE
+    from simstudy.model.formula.parsing import parse_formula
+
+    if not matrices:
+        return EXAMPLE_FILE if data == "example" and not Path(data).is_file() else data
+    outcome = parse_formula(formula).outcome.columns()
+    files = {name: path for name, _, path in (entry.partition("=") for entry in matrices)}
+    if (
+        len(outcome) != 1
+        or outcome[0] in files
+        or len(files) < len(matrices)
+        or "" in files.values()
+    ):
+        raise InputError(
+            "With --matrix, FILE is the matrix of the formula's outcome, and each other matrix is "
+            "named once, as in --matrix km=distances.csv."
+        )
+    return {outcome[0]: data, **files}
 
 
 def _print(summary: "Summary", form: str, warned: set[str]) -> None:
@@ -136,6 +181,8 @@ def _save_plot(summary: "Summary", path: Path) -> None:
     from simstudy.report.coefficients import coefficient_plot
     from simstudy.report.figures.style import figure_style
 
+    if summary.panels[0].table.empty:
+        raise InputError("The model has no coefficient to plot. Remove --plot.")
     image = io.BytesIO()
     with figure_style():
         coefficient_plot(summary).savefig(image, format=path.suffix[1:].lower())
@@ -165,4 +212,5 @@ def _as_flags(message: str) -> str:
         name, value = match[1].replace("_", "-"), match[2] or "FILE"
         return f"--{name} " + (value if name == "decimal" else value.strip('"'))
 
-    return _ARGUMENT.sub(flag, message).replace("directed=False", "--undirected")
+    message = message.replace("directed=False", "--undirected")
+    return _ARGUMENT.sub(flag, message.replace("bipartite=True", "--bipartite"))
