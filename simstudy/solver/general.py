@@ -99,6 +99,8 @@ class GeneralSolver:
         longest = 1.0
         for _ in range(_WARM_STEPS):
             curvature = fit.curvature()
+            if not np.isfinite(curvature).all():  # the last step left the parameter space
+                return None
             try:
                 hessian = Hessian(fit, curvature)
                 np.linalg.cholesky(hessian.concentrated)  # else this is not near a maximum

@@ -9,7 +9,9 @@ from statsmodels.miscmodels.ordinal_model import OrderedModel
 from simstudy.errors import EstimationError
 from simstudy.estimators import ESTIMATORS, Sample
 from simstudy.families import FAMILIES, Family
-from simstudy.network import Network
+from simstudy.network import Network, leave_out_sets
+from simstudy.paper.datasets import DataFolder, trade_flows, without_agents
+from simstudy.solver import solve
 from tests.networks import dummies, simulate
 
 mle = ESTIMATORS["mle"]
@@ -139,3 +141,13 @@ def test_a_fit_that_does_not_converge_is_not_returned():
     counts = 5 + np.random.default_rng(0).integers(0, 2, (10, 10))
     with pytest.raises(EstimationError, match=r"did not converge.*dispersion"):
         mle(Sample(Network(counts), "negative_binomial"))
+
+
+def test_a_leave_out_fit_recovers_from_a_step_to_a_negative_dispersion(data_dir):
+    flows = trade_flows(DataFolder(data_dir, download=False))
+    network = without_agents(flows, (flows.links > 0).sum(axis=1) == flows.size - 1)
+    solver = solve(network, FAMILIES["zero_inflated_negative_binomial"])
+    subsample = network.without(*leave_out_sets(network.size).dropped(102))
+    warm, _ = solver._refit(subsample)
+    assert warm.status == "ok"
+    assert warm.parameters == pytest.approx(solve(subsample, warm.family).fit.parameters, abs=1e-6)
