@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.estimators import ESTIMATORS, VCOVS, Sample, check_estimator
+from simstudy.estimators import Sample, advice, check_estimator
+from simstudy.estimators.inference.intervals import DRAWS
 from simstudy.families import Family, find_family
 from simstudy.model.assembly.dataset import assemble, list_pairs
 from simstudy.model.assembly.estimable import Model, build_model
@@ -17,7 +18,8 @@ from simstudy.model.formula.parsing import parse_formula
 from simstudy.model.notes import Notes, counted
 from simstudy.model.reading.raw_table import Request
 from simstudy.model.results import cautions, plausibility
-from simstudy.model.results.result import Result, Settings
+from simstudy.model.results.procedure import Settings
+from simstudy.model.results.result import Result
 from simstudy.solver import Status
 from simstudy.threads import serial_blas
 
@@ -30,6 +32,8 @@ def fit(
     family: str | Family = "probit",
     method: str = "weighted_jackknife",
     vcov: str = "dyadic",
+    interval: str = "wald",
+    draws: int = DRAWS,
     directed: bool = True,
     bipartite: bool = False,
     agents: Any = None,
@@ -51,7 +55,11 @@ def fit(
             matrices or their files by name. Only a table of pairs needs the bar and the ids.
         family: a built-in family's name, or a `Family`.
         method: "mle" or the name of a bias correction.
-        vcov: "dyadic" clusters by pair of agents; "information" trusts the likelihood.
+        vcov: "dyadic" clusters by pair of agents; "dyadic_hc3" also corrects for leverage;
+            "information" trusts the likelihood.
+        interval: "wald" takes intervals and p-values from the normal distribution; "bootstrap"
+            takes them from networks that are drawn from the fitted model.
+        draws: how many networks the bootstrap draws.
         directed: if false, each pair may be listed once.
         bipartite: senders and receivers are different agents, even where their ids coincide.
         agents: a frame or file of agents' attributes, for `same(x)` and `absdiff(x)`.
@@ -66,18 +74,14 @@ def fit(
         n_jobs: how many cores to use; -1 uses all.
         progress: called as `progress(label, done, total)` during long loops.
     """
-    check_choice("method", method, ESTIMATORS)
-    check_choice("vcov", vcov, VCOVS)
+    settings = Settings(formula, method, vcov, interval, draws, leave_out, relabelings)
     structure = Structure(directed, bipartite, missing, self_links)
     check_choice("decimal", decimal or ".", (".", ","))
-    check_integer("leave_out", leave_out, 1)
-    check_integer("relabelings", relabelings, 1)
     check_integer("seed", seed, 0)
     if n_jobs != -1:
         check_integer("n_jobs (or -1 for all cores)", n_jobs, 1)
     if progress and not callable(progress):
         raise InputError(f"progress must be a function of (label, done, total), not {progress!r}.")
-    settings = Settings(formula, method, vcov, leave_out, relabelings)
 
     notes = Notes()
     request = Request((), encoding=encoding, decimal=decimal)
@@ -125,9 +129,8 @@ def _estimate(
             f'The standard errors assume a Poisson variance, but {misfit}. Use vcov="dyadic".'
         )
 
-    leaves_out = method in ("jackknife", "weighted_jackknife")
-    estimate = ESTIMATORS[method](sample, vcov=vcov, **settings.jackknife if leaves_out else {})
-    if leaves_out:
+    estimate = settings.coefficients(sample)
+    if settings.leaves_out:
         cautions.describe_sets(model.network, notes)
     if (settings.leave_out, settings.relabelings) != (1, 1):
         notes.add(
@@ -136,4 +139,10 @@ def _estimate(
         )
     cautions.warn_of_separated_subsamples(estimate, "coefficients", method, model, notes)
     plausibility.check_correction(estimate, sample.fit, method, notes)
+    for line in advice(sample, estimate, method, vcov, settings.interval):
+        notes.warn(line)
+    if settings.bootstraps:
+        with notes.recording():
+            estimate = settings.coefficients(sample, level=0.95)
+        cautions.describe_bootstrap(model, settings.draws, notes)
     return Result(settings, model, sample, estimate, rows, notes)

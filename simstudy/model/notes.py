@@ -1,7 +1,8 @@
 """What a fit tells its user about the choices it made, and the phrases those messages share."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 from simstudy.errors import SimstudyWarning
@@ -18,6 +19,20 @@ class Notes(list[str]):
         if message not in self:
             warn(message)
         self.add(message)
+
+    @contextmanager
+    def recording(self) -> Iterator[None]:
+        """Make notes of the warnings that the estimators give, so that tables carry them too."""
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", SimstudyWarning)
+                yield
+        finally:
+            for one in caught:
+                if issubclass(one.category, SimstudyWarning):
+                    self.warn(str(one.message))
+                else:
+                    warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
 def warn(message: str) -> None:

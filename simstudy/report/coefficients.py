@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLUMNS = ("MLE", "Estimate", "SE", "Bias/SE", "z", "p")
+_WITH_INTERVALS = ("MLE", "Estimate", "SE", "p", "2.5%", "97.5%")  # where SE does not give them
 _NAME_WIDTH = 28  # longer names are broken into lines, so that the numbers stay on the page
 _SHARED_SCALE = 20  # terms share an axis unless one is this many times another
 
@@ -22,7 +23,8 @@ _SHARED_SCALE = 20  # terms share an axis unless one is this many times another
 def coefficient_table(summary: Summary) -> str:
     """A booktabs table of the coefficients, and of any marginal effects and tests."""
     grids = summary.grids()
-    columns = [name for name in _COLUMNS if name in next(iter(grids.values()))[0]]
+    wanted = _WITH_INTERVALS if summary.draws else _COLUMNS
+    columns = [name for name in wanted if name in next(iter(grids.values()))[0]]
     panels = []
     for title, (header, *rows) in grids.items():
         panel = [[Cell(title, span=len(columns) + 1, heading=True)]]
@@ -48,6 +50,8 @@ def _name(term: str) -> Cell:
 def _number(text: str) -> Cell:
     if text in ("", "-"):
         return Cell(text, latex=text * 2)
+    if text.endswith("inf"):
+        return Cell(text, latex=rf"${text[:-3]}\infty$")
     mantissa, _, exponent = text.replace("<", "{<}").partition("e")
     power = rf"\times 10^{{{int(exponent)}}}" if exponent else ""
     return Cell(text, latex=f"${mantissa}{power}$")
@@ -68,7 +72,8 @@ def coefficient_plot(summary: Summary) -> "Figure":
             axes = part.subplots(1 if shared else len(panel.table), squeeze=False).ravel()
             for k, ax in enumerate(axes):
                 _draw(ax, panel, slice(None) if shared else slice(k, k + 1))
-            axes[-1].set_xlabel(f"{panel.section.replace('_', ' ').capitalize()}, 95% intervals")
+            section = panel.section.replace("_", " ").capitalize()
+            axes[-1].set_xlabel(f"{section}, 95% {'bootstrap ' * bool(summary.draws)}intervals")
             entries = axes[0].get_legend_handles_labels()
             part.legend(*entries, loc="outside upper right", ncols=2, handlelength=0.6)
     return figure
@@ -81,7 +86,8 @@ def _row_height(panel: Panel) -> float:
 
 
 def _reach(panel: Panel) -> np.ndarray:
-    return panel.table[["conf_low", "conf_high", "mle"]].abs().max(axis=1).to_numpy()
+    sizes = panel.table[["conf_low", "conf_high", "mle", "estimate"]].abs()
+    return sizes.replace(np.inf, np.nan).max(axis=1).to_numpy()
 
 
 def _one_scale(panel: Panel) -> bool:
@@ -102,6 +108,8 @@ def _draw(ax: "Axes", panel: Panel, terms: slice) -> None:
         ax.plot(table["mle"], rows - offset, label="MLE", **points["mle"])
     name, style = method_name(panel.method), points[panel.method]
     ax.hlines(rows + offset, table["conf_low"], table["conf_high"], color=style["color"])
+    for row in rows[np.isinf(table["conf_high"])]:  # an interval with no ends
+        ax.axhline(row + offset, color=style["color"])
     ax.plot(table["estimate"], rows + offset, label=name[0].upper() + name[1:], **style)
     labels = [figure_text(textwrap.fill(term, _NAME_WIDTH)) for term in table.index]
     ax.set_yticks(rows, labels, linespacing=1.0)

@@ -56,6 +56,15 @@ def test_every_format_holds_the_librarys_numbers(run):
         assert "Average marginal effects (jackknife)" in out
 
 
+def test_bootstrap_intervals(run):
+    flags = ["--method=mle", "--interval=bootstrap", "--draws=19", "--seed=2", "--format=csv"]
+    printed = run("example", FORMULA, *flags)
+    options = {"method": "mle", "interval": "bootstrap", "draws": 19, "seed": 2}
+    expected = simstudy.fit(FORMULA, example_data(), **options).confint()
+    assert_allclose(pd.read_csv(io.StringIO(printed.out))[list(expected)], expected)
+    assert "note: The bootstrap draws" in printed.err
+
+
 def test_remedies_name_flags(run, tmp_path):
     once = example_data().query("sender < receiver")
     once.assign(log_distance=once.log_distance.mask(once.sender == 1)).to_csv(tmp_path / "once.csv")
@@ -73,6 +82,7 @@ def test_remedies_name_flags(run, tmp_path):
     [
         (["--test", "transitive"], "Did you mean 'transitivity'"),
         (["--bootstrap", "9"], "applies to tests"),
+        (["--draws", "99"], "--draws 99 applies only with --interval bootstrap"),
         (["--plot", "figure.doc"], ".pdf, .png, .svg"),
         (["--weights", "size"], "Weights are not supported"),
         (["--bipartite", "--undirected"], "With --bipartite each"),

@@ -38,7 +38,8 @@ tests:
   reciprocity, transitivity, transitive_triangles, cyclic_triangles
 """
 _ARGUMENT = re.compile(
-    r'\b(family|method|vcov|missing|self_links|encoding|decimal|agents|bootstrap)=("[^"]*"|\d+)?'
+    r"\b(family|method|vcov|interval|draws|missing|self_links|encoding|decimal|agents|bootstrap"
+    r'|leave_out|relabelings)=("[^"]*"|\d+)?'
 )
 
 
@@ -64,6 +65,8 @@ def _parser() -> argparse.ArgumentParser:
         choices=["dyadic", "dyadic_hc3", "information"],
         help="standard errors; default: dyadic",
     )
+    add("--interval", choices=["wald", "bootstrap"], help="and p-values; default: wald")
+    add("--draws", type=int, help="for --interval bootstrap; default: 199")
     add("--leave-out", type=int, metavar="L", help="diagonals a subsample leaves out; default: 1")
     add("--relabelings", type=int, metavar="R", help="orders of the agents to average; default: 1")
     add("--seed", type=int, help="for relabelings, splits and the bootstrap; default: 0")
@@ -130,7 +133,10 @@ def _summarise(
         check_choice("test", name, TESTS)
     check_integer("--bootstrap", bootstrap, 0)
     if bootstrap and not test:
-        raise InputError("--bootstrap applies to tests: add one, as in --test transitivity.")
+        raise InputError(
+            "--bootstrap applies to tests: add one, as in --test transitivity. For coefficients "
+            "and marginal effects, use --interval bootstrap."
+        )
     with progress_bar() as progress:
         result = fit(data=_files(data, matrix, options["formula"]), progress=progress, **options)
         tests = [result.test(name, bootstrap) for name in dict.fromkeys(test)]

@@ -52,7 +52,7 @@ def choose_ids(
         if share > 0.5 and (share == max(shares) or ids.name not in _UNNAMED)
     ]
     first, *others = sorted(fitting or candidates, key=_numbers_rows)
-    rivals = [ids for ids in others if fitting and not np.array_equal(*identify([first, ids])[1])]
+    rivals = [ids for ids in others if fitting and not _agree(first, ids)]
     remedy = "Name the right one 'id', and remove any other column of that name."
     if doubtful := [ids for ids in rivals if not _numbers_rows(ids)]:
         raise InputError(
@@ -69,6 +69,11 @@ def choose_ids(
 
 def describe(ids: pd.Series) -> str:
     return "its index" if ids.name is None else f"its column {ids.name!r}"
+
+
+def _agree(one: pd.Series, other: pd.Series) -> bool:
+    first, second = identify([one, other])[1]
+    return np.array_equal(first, second)
 
 
 def _share_named(ids: pd.Series, paired: list[Any]) -> float:

@@ -122,7 +122,8 @@ def read_sources(
     formula: Formula, data: Any, agents: Any, structure: Structure, request: Request, notes: Notes
 ) -> Sources:
     """`request` gives the encoding and the decimal mark; the formula gives the columns."""
-    attributes, marked = None, []
+    attributes = None
+    marked: list[pd.Series] = []
     if agents is not None:
         wanted = replace(request, columns=formula.columns(of_agents=True))
         attributes, marked = read_agents(agents, wanted, formula.ids, notes)

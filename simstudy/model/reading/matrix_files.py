@@ -65,7 +65,7 @@ def _matrix(
         return values
     if square:
         senders, receivers = senders or receivers, receivers or senders
-    numbered = [list(range(1, size + 1)) for size in values.shape]
+    numbered = [list(range(1, len(cells) + 1)), list(range(1, cells.shape[1] + 1))]
     return pd.DataFrame(values, senders or numbered[0], receivers or numbered[1])
 
 

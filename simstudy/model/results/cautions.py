@@ -101,6 +101,15 @@ def describe_sets(network: Network, notes: Notes) -> None:
         )
 
 
+def describe_bootstrap(model: Model, draws: int, notes: Notes) -> None:
+    errors = ", with normal errors of one variance" * model.family.least_squares
+    notes.add(
+        f"The bootstrap draws each pair on its own from the fitted {model.family.name} model"
+        f"{errors}, and assumes that this model is right. With {draws:,} draws, no p-value can be "
+        f"below {1 / (draws + 1):.2g}."
+    )
+
+
 def warn_of_rounding(model: Model, notes: Notes) -> None:
     """Point out terms that the effects absorb but for a trace, as rounding in a file leaves."""
     network = model.network

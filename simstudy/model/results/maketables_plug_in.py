@@ -46,7 +46,7 @@ class MaketablesPlugIn:
 
     @property
     def __maketables_vcov_info__(self) -> dict[str, Any]:
-        return {"vcov_type": self.summary().vcov, "clustervar": None}
+        return {"vcov_type": _errors(self.summary()), "clustervar": None}
 
     def __maketables_stat__(self, key: str) -> Any:
         summary = self.summary()
@@ -56,5 +56,9 @@ class MaketablesPlugIn:
             "family": summary.family,
             "method": method_name(summary.panels[0].method),
             "ll": summary.log_likelihood,
-            "se_type": summary.vcov,
+            "se_type": _errors(summary),
         }.get(key)
+
+
+def _errors(summary: Summary) -> str:
+    return summary.vcov + ", bootstrap p" * bool(summary.draws)

@@ -23,6 +23,7 @@ from simstudy.model.notes import Notes, warn
 from simstudy.model.results import cautions, counterfactuals
 from simstudy.model.results.likelihood import log_likelihood
 from simstudy.model.results.maketables_plug_in import MaketablesPlugIn
+from simstudy.model.results.procedure import Settings
 from simstudy.model.results.summary import Panel, Summary
 from simstudy.model.results.tidy import TestResult, tidy
 from simstudy.model.results.wald import WaldTest, wald_test
@@ -36,20 +37,6 @@ _AVERAGES: dict[str, Callable[..., Any]] = {
     "cyclic_triangles": lambda moved: Triangles("cyclic", moved),
     "clustering": Clustering,
 }
-_PLUG_INS = ("mle", "bias_reduced")  # their averages are taken at their own fit, uncorrected
-
-
-@dataclass(frozen=True)
-class Settings:
-    formula: str
-    method: str
-    vcov: str
-    leave_out: int
-    relabelings: int
-
-    @property
-    def jackknife(self) -> dict[str, Any]:
-        return {"leave_out": self.leave_out, "relabelings": self.relabelings}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,9 +66,14 @@ class Result(MaketablesPlugIn):
         """The number of pairs that bear on the estimates: not those predicted perfectly."""
         return cautions.count_pairs(self._fit.active, self.network.directed)
 
+    @serial_blas()
     def tidy(self, level: float = 0.95) -> pd.DataFrame:
         """By term: estimate, std_error, statistic, p_value, conf_low and conf_high."""
-        return tidy(self._estimate, level)
+        estimate = self._estimate
+        if self._settings.bootstraps and level != estimate.level:
+            with Notes(self._notes).recording():  # the draws are the same, and so are the warnings
+                estimate = self._settings.coefficients(self._sample, level)
+        return tidy(estimate, level)
 
     def coef(self) -> pd.Series:
         return self.tidy()["estimate"]
@@ -102,6 +94,8 @@ class Result(MaketablesPlugIn):
 
         A variable that is not itself a term, such as a category, stands for all that it enters.
         """
+        if self._settings.bootstraps:
+            warn("A Wald test rests on the standard errors alone, and does not use the bootstrap.")
         model, regressors = self._model, self._model.regressors
         terms_of = {}
         for symbol, variable in regressors.expression.variables.items():
@@ -157,10 +151,7 @@ class Result(MaketablesPlugIn):
         The standard errors' `target` is the average over these agents ("conditional") or over
         the "population" that they come from. `.attrs["method"]` says how it was corrected.
         """
-        notes = Notes()
-        return self._averages(
-            counterfactuals.marginal_effects(self._model, notes), target, level, notes
-        )
+        return self._averages(self._marginal_effects(Notes()), target, level, Notes())
 
     def average(
         self,
@@ -197,18 +188,19 @@ class Result(MaketablesPlugIn):
             raise EstimationError(
                 f"{cautions.separation(self._model, sample.fit)} Tests need it: remove the term."
             )
-        method = (
-            settings.method if settings.method in ("mle", "weighted_jackknife") else "jackknife"
-        )
+        method, notes = settings.method_for_tests, Notes()
+        with notes.recording():
+            estimate = specification_test(sample, name, method, bootstrap, **settings.jackknife)
         if method == "mle":
-            warn(
+            notes.warn(
                 "A test at the uncorrected MLE is badly biased, and often rejects a true model. "
                 'Use method="jackknife".'
             )
-        estimate = specification_test(sample, name, method, bootstrap, **settings.jackknife)
-        cautions.warn_of_separated_subsamples(estimate, "test", method, self._model, Notes())
+        cautions.warn_of_separated_subsamples(estimate, "test", method, self._model, notes)
         numbers = tidy(estimate).iloc[0, :4].to_dict()
-        return TestResult(estimate.terms[0], method, bootstrap=bootstrap, **numbers)
+        return TestResult(
+            estimate.terms[0], method, bootstrap=bootstrap, notes=tuple(notes), **numbers
+        )
 
     @serial_blas()
     def summary(self, marginal_effects: bool = False, tests: Sequence[TestResult] = ()) -> Summary:
@@ -219,17 +211,21 @@ class Result(MaketablesPlugIn):
         mle = self._sample.fit.parameters if self._mle_exists else np.nan
         panels = [Panel.beside("coefficients", settings.method, self.tidy(), mle)]
         if marginal_effects:
-            effects = counterfactuals.marginal_effects(self._model, notes)
+            effects = self._marginal_effects(notes)
             table = self._averages(effects, "conditional", 0.95, notes)
             mle = np.nan
             if self._mle_exists:
                 mle = estimate_averages(self._sample, effects, "mle", settings.vcov).estimate
             panels.append(Panel.beside("marginal_effects", table.attrs["method"], table, mle))
+        for note in (note for test in tests for note in test.notes):
+            notes.add(note)
         network = self.network
         return Summary(
             formula=" ".join(settings.formula.split()),
             family=self._model.family.name,
             vcov="Jochmans (2018)" if settings.method == "conditional_logit" else settings.vcov,
+            interval=settings.interval,
+            draws=settings.draws if settings.bootstraps else None,
             directed=network.directed,
             agents=network.size,
             pairs=cautions.count_pairs(network.observed, network.directed),
@@ -259,22 +255,25 @@ class Result(MaketablesPlugIn):
         by_row[listed.row] = values[listed.places]
         return pd.Series(by_row, self._rows, name=name)
 
+    def _marginal_effects(self, notes: Notes) -> Sequence[Any]:
+        """The same objects each time, by which the bootstrap knows that it has drawn for them."""
+
+        def build() -> tuple[Sequence[Any], Notes]:
+            return counterfactuals.marginal_effects(self._model, own := Notes()), own
+
+        effects, remarks = self._sample.shared("marginal effects", build)
+        for remark in remarks:
+            notes.add(remark)
+        return effects
+
     @serial_blas()
     def _averages(
         self, averages: Sequence[Any], target: str, level: float, notes: Notes
     ) -> pd.DataFrame:
-        settings = self._settings
-        method = "mle" if settings.method in _PLUG_INS else "jackknife"
-        estimate = estimate_averages(
-            self._sample,
-            averages,
-            method=method,
-            vcov=settings.vcov,
-            target=target,
-            fit=self._estimate.fit,
-            **settings.jackknife,
-        )
+        with notes.recording():
+            estimate = self._settings.averages(self._sample, averages, target, level)
+        method = self._settings.method_for_averages
         cautions.warn_of_separated_subsamples(estimate, "averages", method, self._model, notes)
         table = tidy(estimate, level)
-        table.attrs["method"] = settings.method if settings.method in _PLUG_INS else method
+        table.attrs["method"] = method
         return table

@@ -55,6 +55,8 @@ class Summary:
     formula: str
     family: str
     vcov: str
+    interval: str
+    draws: int | None  # behind bootstrap intervals
     directed: bool
     agents: int
     pairs: int
@@ -89,13 +91,13 @@ class Summary:
         """A row for each coefficient, marginal effect and test, with every digit."""
         tables = [p.table.assign(section=p.section, method=p.method) for p in self.panels]
         for test in self.tests:
-            row = pd.DataFrame([asdict(test)]).drop(columns="bootstrap")
+            row = pd.DataFrame([_numbers(test)]).drop(columns="bootstrap")
             tables.append(row.set_index("name").assign(section="tests"))
         return safe_csv(pd.concat(tables).rename_axis("term"), index=True)
 
     def to_json(self) -> str:
         content: dict[str, Any] = {k: v for k, v in vars(self).items() if k != "panels"}
-        content["tests"] = [_finite(asdict(test)) for test in self.tests]
+        content["tests"] = [_finite(_numbers(test)) for test in self.tests]
         for panel in self.panels:
             rows = panel.table.reset_index().assign(method=panel.method).to_dict("records")
             content[panel.section] = [_finite(row) for row in rows]
@@ -106,21 +108,21 @@ class Summary:
         size = f"{self.agents:,} agents, {self.pairs:,} {kind} pairs"
         if self.bipartite:
             size = "{:,} senders, {:,} receivers, {:,} pairs".format(*self.bipartite, self.pairs)
+        intervals = f" Intervals and p: bootstrap, {self.draws:,} draws." if self.draws else ""
         likelihood = []
         if self.log_likelihood is not None:
             used = f", from {self.nobs:,} of the pairs" * (self.nobs < self.pairs)
             likelihood = [f"Log-likelihood at the MLE: {self.log_likelihood:,.2f}{used}."]
         return [
-            f"Family: {self.family}. Standard errors: {self.vcov}.",
+            f"Family: {self.family}. Standard errors: {self.vcov}.{intervals}",
             f"{size}, density {self.density:.3g}.",
             *likelihood,
         ]
 
     def remarks(self) -> list[str]:
         legend = ["Bias/SE is the MLE less the estimate, in standard errors."]
-        return legend * (self.panels[0].method != "mle" and not self.panels[0].table.empty) + list(
-            self.notes
-        )
+        corrected = self.panels[0].method != "mle" and not self.panels[0].table.empty
+        return [*legend * corrected, *self.notes]
 
     def grids(self) -> dict[str, Grid]:
         """Each table's printed cells, by its title."""
@@ -151,7 +153,7 @@ def method_name(method: str) -> str:
 def _cell(column: str, value: float, std_error: float) -> str:
     """Three decimals, or as many as show two digits of the standard error."""
     if not math.isfinite(value):
-        return "-"
+        return str(value) if math.isinf(value) and column.startswith("conf") else "-"
     if column == "p_value":
         return "<0.001" if value < 0.0005 else f"{value:.3f}"
     if column in ("statistic", "bias_over_se"):
@@ -166,6 +168,11 @@ def _aligned(grid: Grid) -> str:
     return "\n".join(
         "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in grid
     )
+
+
+def _numbers(test: TestResult) -> dict[str, Any]:
+    """Its notes are among the summary's."""
+    return {name: value for name, value in asdict(test).items() if name != "notes"}
 
 
 def _finite(row: dict[Any, Any]) -> dict[Any, Any]:

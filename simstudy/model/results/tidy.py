@@ -1,4 +1,4 @@
-"""Estimates as tidy frames, with normal tests and intervals."""
+"""Estimates as tidy frames, with normal tests and intervals unless they have their own."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from simstudy.errors import InputError
-from simstudy.estimators import Estimate
+from simstudy.estimators.estimate import Estimate, check_level
+
+_OWN = ("p_value", "conf_low", "conf_high")
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,11 @@ class TestResult:
     statistic: float
     p_value: float
     bootstrap: int  # the number of draws behind the standard error; 0 if it is by formula
+    notes: tuple[str, ...] = ()  # its warnings, which a summary repeats
 
 
 def tidy(estimate: Estimate, level: float = 0.95) -> pd.DataFrame:
-    if not (isinstance(level, float | np.floating) and 0 < level < 1):
-        raise InputError(f"level must lie between 0 and 1, as 0.95 does, not {level!r}.")
+    check_level(level)
     value, error = estimate.estimate, estimate.std_error
     with np.errstate(divide="ignore", invalid="ignore"):
         statistic = value / error
@@ -40,4 +41,5 @@ def tidy(estimate: Estimate, level: float = 0.95) -> pd.DataFrame:
         "conf_low": value - margin,
         "conf_high": value + margin,
     }
+    columns |= {name: own for name in _OWN if (own := getattr(estimate, name)) is not None}
     return pd.DataFrame(columns, index=pd.Index(estimate.terms, name="term"))

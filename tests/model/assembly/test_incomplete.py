@@ -185,7 +185,7 @@ def test_doubtful_gaps_warn(mle, countries, outcome, spoil, message):
 
 def test_separated_zeros_are_set_aside_with_their_term(mle, cases):
     with pytest.warns(SimstudyWarning, match="Set aside 22 pairs .* by ban,") as warned:
-        result = mle(f"{GRAVITY} + ban", "banned.csv", family="poisson")
+        result = mle(f"{GRAVITY} + ban", "banned.csv", family="poisson", vcov="dyadic_hc3")
     assert len(warned) == 1
     assert_allclose(result.coef(), [-0.771470, 0.444575], atol=1e-5)
     assert np.array_equal(result.predict().isna(), pd.read_csv(cases / "banned.csv").ban == 1)

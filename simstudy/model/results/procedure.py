@@ -1,0 +1,69 @@
+"""The user's choice of method, standard errors and intervals, applied to a sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from simstudy.averages import estimate_averages
+from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.estimators import ESTIMATORS, VCOVS, Estimate, Sample, check_interval
+from simstudy.estimators.inference.intervals import DRAWS
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `fit` that have these names."""
+
+    formula: str
+    method: str
+    vcov: str
+    interval: str
+    draws: int
+    leave_out: int
+    relabelings: int
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, ESTIMATORS)
+        check_choice("vcov", self.vcov, VCOVS)
+        check_interval(self.interval, self.draws)
+        if self.draws != DRAWS and not self.bootstraps:
+            raise InputError(f'draws={self.draws} applies only with interval="bootstrap".')
+        check_integer("leave_out", self.leave_out, 1)
+        check_integer("relabelings", self.relabelings, 1)
+
+    @property
+    def bootstraps(self) -> bool:
+        return self.interval == "bootstrap"
+
+    @property
+    def leaves_out(self) -> bool:
+        return self.method in ("jackknife", "weighted_jackknife")
+
+    @property
+    def jackknife(self) -> dict[str, Any]:
+        return {"leave_out": self.leave_out, "relabelings": self.relabelings}
+
+    @property
+    def method_for_averages(self) -> str:
+        return self.method if self.method in ("mle", "bias_reduced") else "jackknife"
+
+    @property
+    def method_for_tests(self) -> str:
+        return self.method if self.method in ("mle", "weighted_jackknife") else "jackknife"
+
+    def coefficients(self, sample: Sample, level: float | None = None) -> Estimate:
+        """Given a `level`, it has the chosen kind of interval."""
+        own = self.jackknife if self.leaves_out else {}
+        interval = {} if level is None else self._interval(level)
+        return ESTIMATORS[self.method](sample, vcov=self.vcov, **own, **interval)
+
+    def averages(
+        self, sample: Sample, averages: Sequence[Any], target: str, level: float
+    ) -> Estimate:
+        options = self.jackknife | self._interval(level)
+        return estimate_averages(
+            sample, averages, self.method_for_averages, self.vcov, target, **options
+        )
+
+    def _interval(self, level: float) -> dict[str, Any]:
+        return {"interval": self.interval, "draws": self.draws, "level": level}
