@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import isfinite
-from numbers import Real
 
 import numpy as np
 from scipy.special import ndtr
@@ -11,178 +9,217 @@ from scipy.special import ndtr
 from simstudy.arrays import Floats
 from simstudy.averages.triads import off_diagonal
 from simstudy.designs.draw import Draw
-from simstudy.designs.ranges import (
-    REGIMES,
-    alternating_types,
-    logit_scale,
-    lower_for_density,
+from simstudy.designs.options import BINARY, Options
+from simstudy.designs.ranges import REGIMES, Bounds, logit_scale
+from simstudy.designs.scenery import Scenery, build_scenery
+from simstudy.designs.shocks import OWN_SHOCKS, SHOCKS, gamma_flows
+from simstudy.designs.targets import reach
+from simstudy.designs.truth import (
+    network_averages,
+    parameters_of,
+    population_averages,
+    pseudo_true,
+    true_fit,
 )
-from simstudy.designs.truth import network_averages, population_averages, true_fit
-from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.errors import InputError
 from simstudy.estimators.inference.bootstrap import draw_outcome, mirrored
 from simstudy.families import Family, find_family
-from simstudy.network import MAX_AGENTS, MIN_AGENTS
-from simstudy.solver import Fit, Status, solve
+from simstudy.network import Network
+from simstudy.solver import Fit
 
-_BINARY = ("probit", "logit")
-_LINEAR_IN_OUTCOME = ("logit", "poisson", "gaussian")  # so that fitting the means gives the target
+_WIDEST_RANGE = 50.0
 
 
 @dataclass(frozen=True)
-class Homophily:
-    """Outcomes with the index β X_i X_j + α_i + α_j.
+class Homophily(Options):
+    """Outcomes with the index x′β + α_i + γ_j. docs/designs.md has the details.
 
-    The types X alternate between −1 and 1, and the effects rise evenly over a range.
+    By default x is X_i X_j, with types X that alternate between −1 and 1, and an agent's two
+    effects are equal and rise evenly over a range. Only the outcomes change between draws.
 
     Attributes:
         family: the model that makes the outcomes.
-        regime: one of the paper's four ranges. For the logit it is stretched, so that the degrees
-            match the probit's.
+        fitted_family: the model to fit, if another. The truth is then its pseudo-true value.
         n: the number of agents.
-        beta: the coefficient.
-        density: in place of a regime, the expected share of pairs that link. The range then runs
-            up to `upper`, or to 0.
-        lower, upper: in place of the regime's, the ends of the range.
-        fitted_family: the model to fit, if another. The truth is then its pseudo-true value,
-            found by fitting it to the true means, so its score must be linear in the outcome.
-        reciprocity: the correlation between the shocks to a dyad's two links.
-        transitivity: the coefficient on a pair's share of two-step paths, less its expectation.
-            The paths are those of the network that the same shocks make without this term.
         directed, self_links: as in `Network`.
         random_agents: draw the types and the effects afresh each time, independently and
             uniformly. The true averages are then the population's.
+
+        regime: one of the paper's four ranges of the effects. For the logit it is stretched, so
+            that the degrees match the probit's.
+        lower, upper: in place of the regime's, the ends of the range.
+        density, mean_degree: in place of a regime, the expected share of pairs that link, or
+            number of links that an agent sends. The range then runs up to `upper`, or to 0.
+        density_decay: the density is multiplied by n ** −density_decay.
+        spread: the width of the range. A density or a degree is then reached by shifting it.
+        effect_shape: how the effects fill the range: "uniform", "normal" or "exponential".
+        effect_correlation: the rank correlation of an agent's sender and receiver effects.
+        receiver_scale: the width of the receivers' range, as a multiple of the senders'.
+
+        covariates: "types", "normal", "distance" or "dummy"; a mapping with that `kind` and any
+            of `name`, `beta` and a dummy's `share`; or a list of these.
+        beta: the coefficient of each covariate that has none of its own.
+        covariate_correlation: of each covariate but the types with α_i + γ_j.
+
+        shocks: "normal", "logistic", "heavy_tailed" or "skewed", with the family's variance.
+        heteroskedasticity: the slope of the shocks' log SD in the standardised first covariate.
+        variance_power: gamma flows, with variance mean ** power, in place of Poisson counts.
+        reciprocity: the correlation between the shocks to a dyad's two links.
+        transitivity: the coefficient on a pair's share of two-step paths, less its expectation.
+            The paths are those of the network that the same shocks make without this term.
+
+        receivers: makes the network bipartite, with `n` senders and this many receivers.
+        villages: the number of groups with no pairs between them.
+        missing: the share of the pairs that is not observed.
+        missing_by: which those are: "random", "traits" (effects and covariate) or "sender".
+        layout_seed: the seed of the covariates, the gaps and the order of the effects.
     """
 
-    family: str | Family = "probit"
-    regime: str = "dense"
-    n: int = 50
-    beta: float = 1.0
-    density: float | None = None
-    lower: float | None = None
-    upper: float | None = None
-    fitted_family: str | Family | None = None
-    reciprocity: float = 0.0
-    transitivity: float = 0.0
-    directed: bool = True
-    self_links: bool = False
-    random_agents: bool = False
-
     def __post_init__(self) -> None:
-        find_family(self.family)
-        check_choice("regime", self.regime, REGIMES)
-        check_integer("n", self.n, MIN_AGENTS, MAX_AGENTS)
-        self._check_types()
-        if self._misspecified and isinstance(self.fitted_family, str):
-            check_choice("fitted_family", self.fitted_family, _LINEAR_IN_OUTCOME)
-        self._check_combinations()
+        super().__post_init__()
         if self.bounds[0] > self.bounds[1]:
             raise InputError(
                 "The effects' range is {:g} to {:g}: raise `upper`.".format(*self.bounds)
             )
+        if self._changed("covariates", "missing"):
+            _ = self._scenery  # so that what cannot be built is refused before a study starts
 
     @property
     def label(self) -> str:
-        return self.regime if self._follows_regime else self._family.name
+        own_range = self._changed("density", "mean_degree", "lower", "upper", "spread")
+        return self._family.name if own_range else self.regime
 
     @cached_property
-    def bounds(self) -> tuple[float, float]:
-        """The lowest and the highest effect."""
-        if self.density is not None:
-            upper, cdf = self.upper or 0.0, self._family.require("mean", "A density")
-            return lower_for_density(self.density, cdf, self.beta, self.n, upper), upper
+    def bounds(self) -> Bounds:
+        """The lowest and the highest sender effect."""
+        if self._targets_density:
+            return self._bounds_for_density()
         lower, upper = REGIMES[self.regime](self.n)
         if self.family == "logit":
             scale = logit_scale(self.beta, np.linspace(lower, upper, self.n))
             lower, upper = scale * lower, scale * upper
+        if self.spread is not None:
+            start = (lower + upper - self.spread) / 2 if self.lower is None else self.lower
+            lower = start if self.upper is None else self.upper - self.spread
+            upper = lower + self.spread
         return (
             lower if self.lower is None else self.lower,
             upper if self.upper is None else self.upper,
         )
 
     def __call__(self, rng: np.random.Generator) -> Draw:
-        model = self._fixed_model
-        if self.random_agents:
-            model = self._model(rng.choice([-1.0, 1.0], self.n), rng.uniform(*self.bounds, self.n))
-        binary = self.family in _BINARY
-        outcome = self._draw_links(model, rng) if binary else draw_outcome(model, rng)
-        family = self.fitted_family or self.family
-        return Draw(model.network.with_outcome(outcome), self.truth, family)
+        model = self._random_model(rng) if self.random_agents else self._fixed_model
+        network = model.network.with_outcome(self._outcome(model, rng))
+        return Draw(network, self.truth, self.fitted_family or self.family)
 
     @cached_property
     def truth(self) -> dict[str, float]:
-        """The true parameters and averages; under misspecification, the pseudo-true β."""
-        model = self._fixed_model
-        if self._misspecified:
-            means = model.network.with_outcome(model.mean())
-            target = solve(means, find_family(self.fitted_family or self.family)).fit
-            if target.status != Status.CONVERGED:
-                raise InputError("No pseudo-true value was found: choose another fitted_family.")
-            return dict(zip(target.names, target.parameters.tolist(), strict=True))
-        parameters = dict(zip(model.names, model.parameters.tolist(), strict=True))
+        """The true parameters and averages; under misspecification, the pseudo-true parameters."""
+        model, binary = self._fixed_model, self.family in BINARY
+        if self._other_family or (binary and self._other_shocks):
+            means = self._probabilities(model) if binary else model.mean()
+            fitted = find_family(self.fitted_family or self.family)
+            return pseudo_true(model.network.with_outcome(means), fitted)
         if self.random_agents:
-            return parameters | population_averages(self._family, self.beta, self.bounds)
-        return parameters | network_averages(model)
+            return parameters_of(model) | population_averages(self._family, self.beta, self.bounds)
+        return parameters_of(model) | network_averages(model)
 
     @property
     def _family(self) -> Family:
         return find_family(self.family)
 
-    @property
-    def _misspecified(self) -> bool:
-        return self.fitted_family not in (None, self.family)
-
-    @property
-    def _follows_regime(self) -> bool:
-        return self.density is None and self.lower is None and self.upper is None
+    @cached_property
+    def _scenery(self) -> Scenery:
+        return build_scenery(self)
 
     @cached_property
     def _fixed_model(self) -> Fit:
-        return self._model(alternating_types(self.n), np.linspace(*self.bounds, self.n))
+        network, slopes, ranking = self._scenery
+        return true_fit(self._family, network, slopes, *ranking.effects(self.bounds))
 
-    def _model(self, types: Floats, effects: Floats) -> Fit:
-        return true_fit(self._family, self.beta, types, effects, self.directed, self.self_links)
+    def _random_model(self, rng: np.random.Generator) -> Fit:
+        types, effects = rng.choice([-1.0, 1.0], self.n), rng.uniform(*self.bounds, self.n)
+        network = Network(
+            np.zeros((self.n, self.n)),
+            {"x": np.outer(types, types)},
+            directed=self.directed,
+            self_links=self.self_links,
+        )
+        return true_fit(self._family, network, self._scenery.slopes, effects, effects)
 
-    def _draw_links(self, model: Fit, rng: np.random.Generator) -> Floats:
-        shocks = rng.standard_normal((self.n, self.n))
+    def _bounds_for_density(self) -> Bounds:
+        """Stretch the range downwards, or shift it if its width is given."""
+        network, slopes, ranking = self._scenery
+        systematic, top = np.tensordot(slopes, network.covariates, 1), self.upper or 0.0
+        # A density has always been that of the pairs of two different agents.
+        counted = network.pairs & ~(self.self_links & np.eye(*network.shape, dtype=bool))
+        if self.density is None:
+            what, wanted, among = "mean degree", self.mean_degree or 0.0, counted.any(axis=1).sum()
+        else:
+            what, among = "density", counted.sum()
+            wanted = self.density * self.n**-self.density_decay
+
+        def ends(lower: float) -> Bounds:
+            return lower, top if self.spread is None else lower + self.spread
+
+        def expected(lower: float) -> float:
+            index = systematic + np.add.outer(*ranking.effects(ends(lower)))
+            return float(self._link_chance(index)[counted].sum() / among)
+
+        if self.spread is not None:
+            return ends(reach(what, wanted, expected, (-2 * _WIDEST_RANGE, _WIDEST_RANGE)))
+        remedy = f", raise `upper` from {top:g}, or give a `spread`"
+        return ends(reach(what, wanted, expected, (top - _WIDEST_RANGE, top), remedy))
+
+    @property
+    def _other_shocks(self) -> bool:
+        if self.family not in OWN_SHOCKS:
+            return False
+        own, _ = OWN_SHOCKS[self._family.name]
+        return bool(self.heteroskedasticity) or self.shocks not in (None, own)
+
+    @cached_property
+    def _shock_sd(self) -> Floats | float:
+        network, (_, sd) = self._scenery.network, OWN_SHOCKS[self._family.name]
+        if not self.heteroskedasticity:
+            return sd
+        x, seen = network.covariates[0], network.covariates[0][network.pairs]
+        return sd * np.exp(self.heteroskedasticity * (x - seen.mean()) / seen.std())
+
+    @property
+    def _shock_name(self) -> str:
+        return self.shocks or OWN_SHOCKS[self._family.name][0]
+
+    def _link_chance(self, index: Floats) -> Floats:
+        if self._other_shocks:
+            return SHOCKS[self._shock_name].lifts(index / self._shock_sd)
+        return np.asarray(self._family.require("mean", "A design")(index))
+
+    def _probabilities(self, model: Fit) -> Floats:
+        return self._link_chance(model.index()[0])
+
+    def _outcome(self, model: Fit, rng: np.random.Generator) -> Floats:
+        if self.family in BINARY:
+            return self._links(model, rng)
+        if self.variance_power is not None:
+            outcome = gamma_flows(model.mean(), self.variance_power, rng)
+        elif self._other_shocks:
+            shocks = SHOCKS[self._shock_name].draw(rng, model.network.shape)
+            outcome = model.mean() + self._shock_sd * shocks
+        else:
+            return draw_outcome(model, rng)
+        return outcome if self.directed else mirrored(outcome)
+
+    def _links(self, model: Fit, rng: np.random.Generator) -> Floats:
+        shocks = rng.standard_normal(model.network.shape)
         if self.reciprocity:
             echo = self.reciprocity * shocks.T + np.sqrt(1 - self.reciprocity**2) * shocks
             shocks = np.where(np.tri(self.n, k=-1, dtype=bool), echo, shocks)
-        ranks = ndtr(shocks if self.directed else mirrored(shocks))
-        probabilities = model.mean()
+        ranks, probabilities = ndtr(shocks), self._probabilities(model)
+        links = 1.0 * (ranks < probabilities)
         if self.transitivity:
-            y, p = off_diagonal(ranks < probabilities), off_diagonal(probabilities)
+            y = off_diagonal(links if self.directed else mirrored(links))
+            p = off_diagonal(probabilities)
             excess: Floats = (y @ y - p @ p) / (self.n - 2)
-            excess = excess if self.directed else mirrored(excess)
-            cdf = self._family.require("mean", "A design")
-            probabilities = cdf(model.index()[0] + self.transitivity * excess)
-        return (ranks < probabilities).astype(float)
-
-    def _check_types(self) -> None:
-        for name in ("beta", "density", "lower", "upper", "reciprocity", "transitivity"):
-            value = getattr(self, name)
-            unset = value is None and name in ("density", "lower", "upper")
-            if not (unset or (isinstance(value, Real) and isfinite(value))):
-                raise InputError(f"{name} must be a finite number, not {value!r}.")
-        for name in ("directed", "self_links", "random_agents"):
-            if not isinstance(getattr(self, name), bool):
-                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}.")
-
-    def _check_combinations(self) -> None:
-        dependent = bool(self.reciprocity or self.transitivity)
-        conflicts = {
-            "Give `density` or `lower`, not both: the one sets the other.": (
-                self.density is not None and self.lower is not None
-            ),
-            "density, reciprocity and transitivity need the probit or the logit family.": (
-                self.family not in _BINARY and (self.density is not None or dependent)
-            ),
-            "reciprocity must be from -1 to 1, and needs a directed network.": (
-                abs(self.reciprocity) > 1 or (bool(self.reciprocity) and not self.directed)
-            ),
-            "Pseudo-true values are for fixed agents: drop fitted_family or random_agents.": (
-                self.random_agents and self._misspecified
-            ),
-        }
-        for message, conflict in conflicts.items():
-            if conflict:
-                raise InputError(message)
+            links = 1.0 * (ranks < self._link_chance(model.index()[0] + self.transitivity * excess))
+        return links if self.directed else mirrored(links)

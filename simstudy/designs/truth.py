@@ -1,12 +1,16 @@
-"""The true parameters of the homophily design, and the averages that follow from them."""
+"""The true parameters of a design, and the averages that follow from them."""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.averages import Clustering, Mean, Triangles, default_effects
-from simstudy.families import Family
+from simstudy.errors import InputError
+from simstudy.families import PROBIT, Family
 from simstudy.network import Network
-from simstudy.solver import Fit, Status
+from simstudy.solver import Fit, Status, solve
 
 EXTRAS = {"dispersion": 2.0, "shape": 2.0, "scale": 1.0, "cut_2": 1.0}
 
@@ -14,24 +18,60 @@ _MOST_AGENTS_FOR_AVERAGES = 1_000
 
 
 def true_fit(
-    family: Family, beta: float, types: Floats, effects: Floats, directed: bool, self_links: bool
+    family: Family, network: Network, slopes: Floats, senders: Floats, receivers: Floats
 ) -> Fit:
-    """The model with the index β X_i X_j + α_i + α_j, on a network with no outcomes yet."""
-    size = len(types)
-    covariates = {"x": np.outer(types, types)}
-    network = Network(np.zeros((size, size)), covariates, directed=directed, self_links=self_links)
-    slopes, both = _indices(family, beta, effects, effects.mean())
-    parameters = np.array([*slopes, *(EXTRAS.get(name, 1.0) for name in family.extras)])
-    levels = np.zeros(both.shape, dtype=int)
-    return Fit(network, family, Status.CONVERGED, parameters, both, both, levels, levels)
+    """The model with the index x′β + α_i + γ_j."""
+    coefficients, alpha = _indices(family, slopes, senders, senders.mean())
+    _, gamma = _indices(family, slopes, receivers, receivers.mean())
+    extras = [EXTRAS.get(name, 1.0) for name in family.extras]
+    return finite_fit(family, network, np.array([*coefficients.ravel(), *extras]), alpha, gamma)
+
+
+def finite_fit(
+    family: Family, network: Network, parameters: Floats, senders: Floats, receivers: Floats
+) -> Fit:
+    """The model with these parameters and (D, N) effects, none of which is infinite."""
+    levels = (np.zeros(effects.shape, dtype=int) for effects in (senders, receivers))
+    return Fit(network, family, Status.CONVERGED, parameters, senders, receivers, *levels)
+
+
+def parameters_of(model: Fit) -> dict[str, float]:
+    return dict(zip(model.names, model.parameters.tolist(), strict=True))
+
+
+def pseudo_true(means: Network, family: Family) -> dict[str, float]:
+    """What maximises the family's expected objective, given each pair's true mean.
+
+    That is its fit to the means, if its score is linear in the outcome.
+    """
+    target = solve(means, _PROBIT_OF_CHANCES if family is PROBIT else family).fit
+    if target.status != Status.CONVERGED:
+        raise InputError(
+            "No pseudo-true value was found. Narrow the effects' range, or fit another family."
+        )
+    return parameters_of(target)
+
+
+def _in_expectation(function: Callable[..., Floats]) -> Callable[[Floats, Floats], Floats]:
+    return lambda p, index: p * function(1.0, index) + (1 - p) * function(0.0, index)
+
+
+# The probit's own formulas hold only for outcomes of 0 and 1.
+_PROBIT_OF_CHANCES = replace(
+    PROBIT,
+    name="expected probit",
+    objective=_in_expectation(PROBIT.objective),
+    gradient=_in_expectation(PROBIT.gradient),
+    hessian=_in_expectation(PROBIT.hessian),
+)
 
 
 def network_averages(model: Fit) -> dict[str, float]:
-    """The averages among these very agents."""
+    """The averages among these very agents, over the pairs that are observed."""
     if model.family.mean is None:
         return {}
     averages = [*default_effects(model.network), Mean()]
-    if model.network.size <= _MOST_AGENTS_FOR_AVERAGES:
+    if model.network.complete and model.network.size <= _MOST_AGENTS_FOR_AVERAGES:
         averages += [Triangles("transitive"), Triangles("cyclic"), Clustering()]
     return {average.name: average.value(model) for average in averages}
 
@@ -66,7 +106,9 @@ def population_averages(
     return {name: float(value) for name, value in averages.items()}
 
 
-def _indices(family: Family, beta: float, effects: Floats, centre: float) -> tuple[Floats, Floats]:
+def _indices(
+    family: Family, beta: float | Floats, effects: Floats, centre: float
+) -> tuple[Floats, Floats]:
     """Each index's slope and effects. A zero-inflation index is −½ times the centred main one."""
     if len(family.indices) == 1:
         return np.array([beta]), effects[None]

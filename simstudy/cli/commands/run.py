@@ -75,6 +75,8 @@ def _command_line_first(job: Job) -> dict[str, Any]:
         for name in _part(case, "grid").keys() & _typed_under("grid", given):
             del case["grid"][name]
     fixed = [_part(config, "grid"), *(_part(c, key) for c in cases for key in ("grid", "dgp"))]
+    grids = [_part(each, "grid") for each in (config, *cases)]
+    fixed += [_part(grid, name) for grid in grids for name in grid]  # the settings swept in step
     for name in _typed_under("dgp", given):
         if any(name in settings for settings in fixed):
             raise InputError(

@@ -1,6 +1,7 @@
 """From a resolved config, as plain dictionaries, to a Study."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
@@ -32,13 +33,32 @@ def study_from_config(config: Mapping[str, Any]) -> Study:
 
 
 def grid_points(grid: Mapping[str, Any] | None) -> list[dict[str, Any]]:
-    """Every combination of the listed values, the last parameter varying fastest."""
-    axes = _mapping("grid", grid)
-    for name, values in axes.items():
+    """Every combination of the listed values, the last parameter varying fastest.
+
+    An entry that maps several settings to lists is one axis, along which they move in step.
+    """
+    axes = [_axis(name, entry) for name, entry in _mapping("grid", grid).items()]
+    for name, count in Counter(name for axis in axes for name in axis[0]).items():
+        if count > 1:
+            raise InputError(f"The grid sweeps {name} {count} times. List it once.")
+    check_integer("The grid's size", math.prod(map(len, axes)), 1, MAX_CASES)
+    return [dict(item for step in steps for item in step.items()) for steps in product(*axes)]
+
+
+def _axis(name: str, entry: Any) -> list[dict[str, Any]]:
+    in_step = isinstance(entry, Mapping) and bool(entry)
+    lists = dict(entry) if in_step else {name: entry}
+    for key, values in lists.items():
         if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or not len(values):
-            raise InputError(f"grid.{name} must be a list of values, not {values!r}.")
-    check_integer("The grid's size", math.prod(map(len, axes.values())), 1, MAX_CASES)
-    return [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
+            path = f"{name}.{key}" if in_step else name
+            raise InputError(f"grid.{path} must be a list of values, not {values!r}.")
+    if len({len(values) for values in lists.values()}) > 1:
+        lengths = ", ".join(f"{len(values)} for {key}" for key, values in lists.items())
+        raise InputError(
+            f"The settings under grid.{name} move in step, so give each the same number of "
+            f"values. There are {lengths}."
+        )
+    return [dict(zip(lists, step, strict=True)) for step in zip(*lists.values(), strict=True)]
 
 
 def design_label(design: Any) -> str:
@@ -64,7 +84,27 @@ def _cases(config: Mapping[str, Any], label: str | None, own: Any) -> Iterator[C
         design = build(dgp | point)
         name = design_label(design) if label is None else str(label)
         parameters = {key: build(value) for key, value in point.items()}
-        yield Case(name, design, estimators, replications, config["seed"], parameters)
+        count = _replications(replications, dgp | point)
+        yield Case(name, design, estimators, count, config["seed"], parameters)
+
+
+def _replications(given: Any, settings: Mapping[str, Any]) -> Any:
+    """One number, or the number for this design from a table like {n: {25: 1000, 400: 100}}."""
+    if not isinstance(given, Mapping):
+        return given
+    name, counts = next(iter(given.items()), (None, None))
+    if len(given) != 1 or not isinstance(counts, Mapping) or name not in settings:
+        raise InputError(
+            "replications must be a number, or give one for each value of one setting of the "
+            f"design, as in {{n: {{25: 1000, 400: 100}}}}. It is {given!r}."
+        )
+    for value, count in counts.items():
+        if str(settings[name]) == str(value) or settings[name] == value:
+            return count
+    raise InputError(
+        f"replications.{name} has no number for {name}={settings[name]}. Add one, or give a "
+        "single number, as in replications=200."
+    )
 
 
 def _estimator(label: str, catalogue: Mapping[str, Any]) -> Estimator:

@@ -1,0 +1,97 @@
+"""Which pairs of a simulated network are observed. None of the rules looks at an outcome."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simstudy.arrays import Floats, Integers, Mask
+from simstudy.errors import InputError
+from simstudy.estimators.inference.bootstrap import mirrored
+from simstudy.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The observed pairs, and the kind of network that they belong to."""
+
+    observed: Mask
+    directed: bool
+    self_links: bool
+    bipartite: bool
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.observed.shape[0], self.observed.shape[1]
+
+    def by_link(self, values: Floats) -> Floats:
+        """The values, made symmetric if a link has no direction."""
+        return values if self.directed else mirrored(values)
+
+    def by_dyad(self, values: Floats) -> Floats:
+        """The values, made symmetric if senders and receivers are the same agents."""
+        return values if self.bipartite else mirrored(values)
+
+    def standardized(self, values: Floats) -> Floats:
+        """With mean 0 and variance 1 over the observed pairs; 0 if they do not vary."""
+        seen = values[self.observed]
+        return (values - seen.mean()) / (seen.std() or 1.0)
+
+    def highest(self, values: Floats, share: float) -> Mask:
+        """The given share of the observed pairs, rounded down, that have the highest values."""
+        ordered = np.sort(values[self.observed])[::-1]
+        count = int(share * len(ordered) + 1e-9)
+        return self.observed & (values > (ordered[count] if count < len(ordered) else -np.inf))
+
+    def without(self, gaps: Mask) -> "Pairs":
+        return replace(self, observed=self.observed & ~gaps)
+
+    def network(self, covariates: Floats, terms: list[str]) -> Network:
+        """A network on these pairs, with no outcomes yet."""
+        return Network(
+            np.where(self.observed, 0.0, np.nan),
+            covariates,
+            terms,
+            directed=self.directed,
+            self_links=self.self_links,
+            missing="omit",
+            bipartite=self.bipartite,
+        )
+
+
+def village_of(count: int, villages: int) -> Integers:
+    """Each agent's village. They are consecutive, and as equal in size as can be."""
+    return np.arange(count) * villages // count
+
+
+def village_pairs(
+    senders: int, receivers: int | None, villages: int, directed: bool, self_links: bool
+) -> Pairs:
+    """Every pair within a village. `receivers` is None unless they are other agents."""
+    observed = village_of(senders, villages)[:, None] == village_of(receivers or senders, villages)
+    if receivers is None and not self_links:
+        np.fill_diagonal(observed, False)
+    return Pairs(observed, directed, self_links, receivers is not None)
+
+
+def _at_random(pairs: Pairs, share: float, _: Floats, rng: np.random.Generator) -> Mask:
+    return pairs.highest(pairs.by_link(rng.random(pairs.shape)), share)
+
+
+def _by_traits(pairs: Pairs, share: float, traits: Floats, rng: np.random.Generator) -> Mask:
+    return pairs.highest(pairs.by_link(rng.logistic(size=pairs.shape) - traits), share)
+
+
+def _by_sender(pairs: Pairs, share: float, _: Floats, rng: np.random.Generator) -> Mask:
+    count = pairs.shape[0]
+    if not (silent := round(share * count)):
+        raise InputError(f"A share of {share:g} of {count} senders is none. Raise `missing`.")
+    return np.broadcast_to((rng.permutation(count) < silent)[:, None], pairs.shape)
+
+
+# Each gives the gaps from the share that is missing. `traits` are high where gaps are to be rare.
+GAPS: dict[str, Callable[[Pairs, float, Floats, np.random.Generator], Mask]] = {
+    "random": _at_random,
+    "traits": _by_traits,
+    "sender": _by_sender,
+}
