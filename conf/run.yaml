@@ -26,13 +26,17 @@ hydra:
 
       keys:
         study=NAME            a ready-made study: sparsity, size or power
-        dgp=NAME              the design: probit (default), logit, misspecified or trade
+        dgp=NAME              the design: probit (default), logit, misspecified, flows or trade
         dgp.regime=NAME       dense (default), medium, sparse or very_sparse
         dgp.n=50              the number of agents
         dgp.density=0.05      the expected share of links, in place of a regime
+        dgp.mean_degree=5     or the expected number of links that an agent sends
+        dgp.spread=1          the width of the effects' range, held while the density changes
+        dgp.covariates=KIND   types (default), normal, distance or dummy, or a list
         estimators=[A,B]      default [mle,jackknife]; the choices are under `estimator` below
         estimator.A.KEY=V     one estimator's setting, as in estimator.jackknife.leave_out=2
         grid.KEY=[U,V]        sweep a setting of the design, as in grid.n=[25,50,100]
+        grid.NAME.KEY=[U,V]   settings under one NAME move in step
         replications=1000     for each design
         seed=20220329
         n_jobs=-1             worker processes; -1 is one for each core

@@ -31,7 +31,7 @@ def finite_fit(
     family: Family, network: Network, parameters: Floats, senders: Floats, receivers: Floats
 ) -> Fit:
     """The model with these parameters and (D, N) effects, none of which is infinite."""
-    levels = (np.zeros(effects.shape, dtype=int) for effects in (senders, receivers))
+    levels = np.zeros(senders.shape, dtype=int), np.zeros(receivers.shape, dtype=int)
     return Fit(network, family, Status.CONVERGED, parameters, senders, receivers, *levels)
 
 

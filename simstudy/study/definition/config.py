@@ -92,7 +92,7 @@ def _replications(given: Any, settings: Mapping[str, Any]) -> Any:
     """One number, or the number for this design from a table like {n: {25: 1000, 400: 100}}."""
     if not isinstance(given, Mapping):
         return given
-    name, counts = next(iter(given.items()), (None, None))
+    name, counts = next(iter(given.items()), ("", None))
     if len(given) != 1 or not isinstance(counts, Mapping) or name not in settings:
         raise InputError(
             "replications must be a number, or give one for each value of one setting of the "
