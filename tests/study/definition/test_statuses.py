@@ -22,10 +22,20 @@ def fallback(sample):
     return Estimate(inner.terms, inner.estimate, inner.std_error)
 
 
+def own_jackknife(sample):
+    mle, (fits,) = ESTIMATORS["mle"](sample), sample.leave_out_fits()
+    count = len(fits.parameters)
+    return Estimate("x", count * mle.estimate - (count - 1) * fits.parameters.mean(), 1.0)
+
+
 PLUG_INS = {  # each with the built-in whose statuses it must have
     "half_mle": (halved("mle"), "mle"),
     "half_jackknife": (halved("jackknife"), "jackknife"),
     "half_bias_reduced": (halved("bias_reduced"), "bias_reduced"),
+    "half_weighted": (halved("weighted_jackknife"), "weighted_jackknife"),
+    "half_split": (halved("split_jackknife"), "split_jackknife"),
+    "own_jackknife": (own_jackknife, "jackknife"),
+    "reads_fits": (lambda s: Estimate("x", s.leave_out_fits()[0].parameters[0], 1.0), "jackknife"),
     "fallback": (fallback, "bias_reduced"),
     "reads_fit": (lambda s: Estimate("x", s.fit.parameters, 1.0), "mle"),
     "passes_status": (lambda s: Estimate("x", 1.0, 1.0, s.fit.status), "mle"),
