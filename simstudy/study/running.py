@@ -1,20 +1,22 @@
 """Running a study: from a few Python arguments, or from a `Study`."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from os import PathLike
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 from weakref import finalize
 
 from simstudy.designs import Homophily
-from simstudy.errors import InputError, check_choice
+from simstudy.errors import InputError, SimstudyWarning, check_choice
 from simstudy.study.analysis.results import Results, write_summaries
 from simstudy.study.definition.cases import Case, Estimator, Study
 from simstudy.study.definition.config import design_label, grid_points
 from simstudy.study.definition.seeds import DEFAULT_SEED
 from simstudy.study.definition.settings import name_of, with_settings
 from simstudy.study.execution.runner import Progress, complete
-from simstudy.study.storage import store
+from simstudy.study.storage import derived, store
 
 Named = str | Callable[..., Any]
 
@@ -44,6 +46,7 @@ def run(
     estimators: built-in names and callables `estimator(sample) -> Estimate`, listed or by label.
     grid: values for the design's settings; every combination is a case.
     output_dir: where the rows and summary.csv are kept. By default nothing is kept.
+        A report there of other results is removed; files that you added or edited stay.
     name: tells studies apart that share an `output_dir`.
     n_jobs: the number of worker processes, or -1 for one a core. Results do not depend on it.
     backend: "joblib", "dask", or {"name": "dask", "address": ...} for a running scheduler.
@@ -63,7 +66,7 @@ def run(
     if scratch:
         finalize(results, scratch.cleanup)
     else:
-        write_summaries(results, results.directory)
+        _replace_summaries(results)
     return results
 
 
@@ -84,6 +87,29 @@ def run_study(
         raise InputError(f"progress must be a function of (name, done, total), not {progress!r}.")
     folder = store.folder_named(directory)
     return Results(folder, study.name, complete(study, folder, n_jobs, backend, progress), study)
+
+
+def _replace_summaries(results: Results) -> None:
+    """Write the summaries, and remove the folder's report unless it shows the same numbers."""
+    folder = results.directory
+    before = _summaries(folder)
+    had_page = (folder / derived.PAGE).is_file()
+    try:
+        write_summaries(results, folder)
+    finally:
+        if _summaries(folder) != before:
+            derived.remove_report(folder)
+    if had_page and not (folder / derived.PAGE).is_file():
+        warnings.warn(
+            f"The page, figures and tables in {folder} showed earlier results, and were removed. "
+            "`simstudy report` makes them for these.",
+            SimstudyWarning,
+            stacklevel=3,
+        )
+
+
+def _summaries(folder: Path) -> dict[Path, bytes]:
+    return {path: path.read_bytes() for path in folder.glob("summary*.csv") if path.is_file()}
 
 
 def _designs(
