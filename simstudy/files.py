@@ -1,11 +1,19 @@
-"""Write a file only when its content changes, and never leave half of one."""
+"""Paths, and writing: only when a file's content changes, and never half of one."""
 
+import errno
 import os
 from pathlib import Path
 
 from simstudy.errors import SimstudyError
 
 UNFINISHED = ".partial"
+# How a network drive says that it does not do what was asked, as against failing at it.
+UNSUPPORTED = {errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL}
+
+
+def as_path(path: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder. `~old` stays as it is, unless a user has that name."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's method would raise for `~old`)
 
 
 def write_if_changed(path: Path, content: str | bytes) -> None:
@@ -20,7 +28,7 @@ def write_if_changed(path: Path, content: str | bytes) -> None:
             with unfinished.open("wb") as file:
                 file.write(data)
                 file.flush()
-                os.fsync(file.fileno())  # else a power cut could leave the new name on no data
+                _sync(file.fileno())  # else a power cut could leave the new name on no data
             unfinished.replace(path)
         finally:
             unfinished.unlink(missing_ok=True)
@@ -28,8 +36,19 @@ def write_if_changed(path: Path, content: str | bytes) -> None:
         raise cannot_write(path, error) from error
 
 
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in UNSUPPORTED:
+            raise
+
+
 def cannot_write(path: Path, error: OSError) -> SimstudyError:
+    # Windows denies access to a file that is open in Excel or in a PDF viewer.
+    denied = isinstance(error, PermissionError)
+    remedy = "Close it in any other program" if denied else "Make room"
     return SimstudyError(
         f"Cannot write {path}: {error.strerror or error}. What was written before is safe. "
-        "Make room or choose a writable folder, and run the command again."
+        f"{remedy} or choose a writable folder, and run the command again."
     )

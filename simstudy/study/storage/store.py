@@ -3,10 +3,11 @@
 A chunk's name ends in the digest of its bytes, so any damage shows. docs/results.md has the format.
 """
 
+import errno
 import json
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -15,7 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from simstudy.errors import InputError, SimstudyError, SimstudyWarning
-from simstudy.files import UNFINISHED, cannot_write, write_if_changed
+from simstudy.files import UNFINISHED, UNSUPPORTED, as_path, cannot_write, write_if_changed
 from simstudy.study.definition.replication import Row
 from simstudy.study.storage.numerics import digest
 from simstudy.study.storage.spans import Chunk, Span
@@ -27,7 +28,7 @@ SCHEMA = pa.schema({name: _TYPES[kind] for name, kind in Row.__annotations__.ite
 def folder_named(directory: str | PathLike[str]) -> Path:
     if not isinstance(directory, str | PathLike):
         raise InputError(f"A folder of results is given by its path, not as {directory!r}.")
-    return Path(directory).expanduser().absolute()
+    return as_path(directory).absolute()
 
 
 @contextmanager
@@ -35,16 +36,29 @@ def locked(directory: Path) -> Iterator[None]:
     """Hold the folder for one run. The system releases the lock however the run ends."""
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        held = filelock.FileLock(directory / ".lock").acquire(blocking=False)
-    except filelock.Timeout as error:
-        raise SimstudyError(
-            f"Another run is writing to {directory}. Wait for it, or choose another output_dir."
-        ) from error
     except OSError as error:
         raise cannot_write(directory, error) from error
-    with held:
-        for leftover in directory.glob(f"chunks/*/.*{UNFINISHED}"):
-            leftover.unlink()
+    # filelock's own fallback is a marker file, which a killed job could leave in the way.
+    lock = filelock.FileLock(directory / ".lock", fallback_to_soft=False)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(lock.acquire(blocking=False))
+        except filelock.Timeout as error:
+            raise SimstudyError(
+                f"Another run is writing to {directory}. Wait for it, or choose another output_dir."
+            ) from error
+        except OSError as error:
+            if error.errno not in {errno.ENOLCK, *UNSUPPORTED}:
+                raise cannot_write(directory, error) from error
+            warnings.warn(
+                f"The file system of {directory} has no locks, so this run goes on without one. "
+                "Start no other run in that folder until it ends.",
+                SimstudyWarning,
+                stacklevel=2,
+            )
+        else:  # without the lock, these could be what another run is writing now
+            for leftover in directory.glob(f"chunks/*/.*{UNFINISHED}"):
+                leftover.unlink()
         yield
 
 
