@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -23,6 +24,8 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError, safe_load
 
+from simstudy.cli import config_files, launchers
+from simstudy.cli.paths import as_typed, quoted
 from simstudy.errors import InputError, check_choice
 from simstudy.resources import bundled
 
@@ -37,9 +40,16 @@ class Job:
 
 def read_jobs(command: str, argv: list[str]) -> list[Job]:
     """Compose conf/<command>.yaml: one job, several with -m, none after --help or --cfg."""
-    flags = [word for word in argv if word.startswith("-") or "=" not in word]
-    overrides = [word for word in argv if word not in flags]
-    folders = [bundled("conf"), *_config_dir(flags)]
+    config_dir, sweeping, rest = _own_flags(command, argv)
+    flags = [word for word in rest if word.startswith("-") or "=" not in word]
+    overrides = [as_typed(word, sweeping) for word in rest if word not in flags]
+    folders = [bundled("conf")]
+    if sweeping:
+        flags.append("--multirun")
+    if config_dir is not None:
+        config_files.check_files(config_dir)
+        folders.append(config_dir)
+        flags.append(f"--config-dir={config_dir}")
     # A user's plug-in is imported from beside its configs, or from the working folder.
     places = (str(folder.resolve()) for folder in [*folders[1:], Path.cwd()])
     sys.path += [place for place in dict.fromkeys(places) if place not in sys.path]
@@ -61,8 +71,9 @@ def read_jobs(command: str, argv: list[str]) -> list[Job]:
 
     with TemporaryDirectory() as scratch, _plain_errors(command, folders):
         quiet = [
-            f"hydra.run.dir='{scratch}'",
-            f"hydra.sweep.dir='{scratch}'",
+            f"hydra.run.dir={quoted(scratch)}",
+            f"hydra.sweep.dir={quoted(scratch)}",
+            f"++hydra.callbacks.simstudy._target_={launchers.__name__}.RefuseLaunchers",
             "hydra.output_subdir=null",
             "hydra/job_logging=none",
             "hydra/hydra_logging=none",
@@ -75,21 +86,19 @@ def read_jobs(command: str, argv: list[str]) -> list[Job]:
                     raise
         if problems:
             raise problems[0]
+    for folder, job in product(folders[1:], jobs):
+        config_files.check_paths(folder, job.config)
     return jobs
 
 
-def _config_dir(flags: list[str]) -> list[Path]:
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+def _own_flags(command: str, argv: list[str]) -> tuple[Path | None, bool, list[str]]:
+    """The user's folder of configs, whether -m was given, and the other words."""
+    parser = argparse.ArgumentParser(f"simstudy {command}", add_help=False, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd", type=Path)
-    parser.add_argument("--cfg", "-c")
-    folder = parser.parse_known_args(flags)[0].config_dir
-    if folder is None:
-        return []
-    for path in folder.glob("*/*.yaml"):
-        own = bundled("conf") / path.relative_to(folder)
-        if own.is_file() and own.read_bytes() != path.read_bytes():
-            raise InputError(f"Hydra would read simstudy's config in place of {path}. Rename it.")
-    return [folder]
+    parser.add_argument("--multirun", "-m", action="store_true")
+    parser.add_argument("--cfg", "-c")  # or -c would be taken as short for -cd
+    found, rest = parser.parse_known_args(argv)
+    return found.config_dir, found.multirun, rest + ([f"--cfg={found.cfg}"] if found.cfg else [])
 
 
 def _options(folders: list[Path], group: str) -> list[str]:
@@ -111,7 +120,8 @@ def _catalogue(folders: list[Path], overrides: list[str]) -> str:
     """Select every file of the group, so that `estimators` can name any of them."""
     if any(word.startswith("estimator=") for word in overrides):
         raise InputError("Choose estimators with a list, as in estimators=[mle,jackknife].")
-    return f"estimator=[{','.join(dict.fromkeys(_options(folders, 'estimator')))}]"
+    names = dict.fromkeys(_options(folders, "estimator"))
+    return f"estimator=[{','.join(map(quoted, names))}]"
 
 
 @contextmanager
@@ -133,9 +143,15 @@ def _as_command_line(argv: list[str]) -> Iterator[None]:
 def _plain_errors(command: str, folders: list[Path]) -> Iterator[None]:
     try:
         yield
+    except launchers.LauncherChosen:
+        raise InputError(launchers.REFUSAL) from None
     except (HydraException, OmegaConfBaseException, YAMLError, ValueError) as error:
+        if isinstance(error, UnicodeDecodeError):
+            config_files.check_encodings(folders[-1])
         if isinstance(error, MissingConfigException):
             group, _, option = (error.missing_cfg_file or "").rpartition("/")
+            if group in launchers.GROUPS:  # installing it would not help
+                raise InputError(launchers.REFUSAL) from error
             if group and (options := _options(folders, group)):
                 check_choice(group, option, options)
         if ambiguous := re.match(r"Ambiguous value for argument '(.*?)=(.*)'", str(error)):

@@ -3,12 +3,14 @@
 import atexit
 import gc
 import os
+import re
 import sys
 import warnings
 from importlib import import_module
 from typing import Any
 
 from simstudy import __version__
+from simstudy.cli.streams import print_any_character
 from simstudy.errors import SimstudyError, check_choice
 
 # Each is a module of `commands`, imported only when chosen, so that --help is quick.
@@ -39,6 +41,7 @@ examples:
 
 def main(argv: list[str] | None = None) -> None:
     """Run a command. A mistake exits with status 2, and Ctrl-C with 130."""
+    print_any_character()
     command, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if command in ("-h", "--help"):
         lines = (f"  {name:<11}{purpose}" for name, purpose in _COMMANDS.items())
@@ -55,7 +58,7 @@ def _dispatch(command: str, arguments: list[str]) -> int:
         check_choice("command", command, _COMMANDS)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            import_module(f"simstudy.cli.commands.{command}").main(arguments)
+            import_module(f"simstudy.cli.commands.{command}").main(list(map(_at_home, arguments)))
         sys.stdout.flush()
     except KeyboardInterrupt:
         resumes = " The same command resumes it." if command in ("run", "replicate") else ""
@@ -72,6 +75,12 @@ def _dispatch(command: str, arguments: list[str]) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     return 0
+
+
+def _at_home(word: str) -> str:
+    """Expand the ~ that a shell leaves: in quotes, after `--flag=`, and always on Windows."""
+    home = os.path.expanduser("~")  # noqa: PTH111 (Path's method fails where there is no home)
+    return re.sub(r"^(--[\w-]+=)?~(?=[/\\]|$)", lambda found: (found[1] or "") + home, word)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from simstudy.cli.configs import read_jobs
 from simstudy.errors import InputError, check_choice
+from simstudy.files import as_path
 
 _KEYS = (
     *("exhibits", "tables_dir", "output_dir", "data_dir", "download", "seed", "n_jobs", "backend"),
@@ -68,4 +69,4 @@ def _folder(config: dict[str, Any], key: str) -> Path:
     value = config[key]
     if isinstance(value, bool) or not isinstance(value, str | int | float) or value == "":
         raise InputError(f"{key} must name a folder, not {value!r}.")
-    return Path(str(value)).expanduser()
+    return as_path(str(value))

@@ -62,7 +62,7 @@ def _value(config: Any, key: str, text: str) -> Any:
     """The typed value of a setting; for a config group or a list, the text that chose it."""
     for part in key.split("."):
         config = config.get(part, {}) if isinstance(config, dict) else {}
-    return text if isinstance(config, dict | list) else config
+    return text.strip("'") if isinstance(config, dict | list) else config
 
 
 def _command_line_first(job: Job) -> dict[str, Any]:
