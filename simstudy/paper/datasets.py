@@ -6,8 +6,9 @@ Their authors state no licence, so the files are never shipped.
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from hashlib import sha256
 from pathlib import Path
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,9 @@ import pooch
 
 from simstudy.arrays import Floats, Mask
 from simstudy.errors import InputError, SimstudyError
+from simstudy.files import as_path
 from simstudy.network import Network
+from simstudy.paper.downloads import download
 
 _HOST = "https://raw.githubusercontent.com"
 _TRADE_FOLDER = (
@@ -24,7 +27,6 @@ _TRADE_FOLDER = (
 _LAW_FOLDER = (
     "jstats1702/redes-sociales-2022-2/3d233972985f60bec1e361d6b4c1653b20d46bd9/LazegaLawyers"
 )
-_TIMEOUT_SECONDS = 5
 _WRONG_FILE = "is not the file that the paper used (its SHA-256 differs)"
 
 
@@ -41,6 +43,12 @@ class DataFile:
     @property
     def url(self) -> str:
         return f"{self.folder_url}/{quote(self.name)}"
+
+    def matches(self, content: bytes) -> bool:
+        """Whether this is the file, but for the line ends, which Git and editors change."""
+        lines = [*content.rstrip(b"\r\n").splitlines(), b""]
+        forms = (content, b"\r\n".join(lines), b"\n".join(lines))
+        return any(sha256(form).hexdigest() == self.sha256 for form in forms)
 
 
 TRADE = DataFile(
@@ -75,7 +83,7 @@ class DataFolder:
 
     directory: str | Path | None = None
     download: bool = True
-    # By address, or by host if it never answered, so that no exhibit waits for it again.
+    # What came of each address, so that no later exhibit waits for it again.
     _failures: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -85,13 +93,13 @@ class DataFolder:
     @property
     def path(self) -> Path:
         named = self.directory or os.environ.get("SIMSTUDY_DATA")
-        return Path(named or pooch.os_cache("simstudy")).expanduser().absolute()
+        return as_path(str(named or pooch.os_cache("simstudy"))).absolute()
 
     def fetch(self, file: DataFile) -> Path:
         """The path of a copy with the right SHA-256. A file that is there is never replaced."""
         target = self.path / file.name
         try:
-            problem = None if pooch.file_hash(str(target)) == file.sha256 else _WRONG_FILE
+            problem = None if file.matches(target.read_bytes()) else _WRONG_FILE
         except FileNotFoundError:
             problem = self._download(file)
         except OSError as error:
@@ -114,18 +122,12 @@ class DataFolder:
     def _download(self, file: DataFile) -> str | None:
         if not self.download:
             return "is missing, and download=false"
-        host = urlsplit(file.url).netloc
-        if not {host, file.url} & self._failures.keys():
-            try:
-                downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
-                pooch.retrieve(file.url, file.sha256, file.name, self.path, downloader=downloader)
-            except OSError as error:  # the errors of requests are of this kind too
-                answered = getattr(error, "response", None) is not None
-                reason = f"could not be downloaded ({type(error).__name__})"
-                self._failures[file.url if answered else host] = reason
-            except ValueError:
-                self._failures[file.url] = "was downloaded with the wrong SHA-256, and discarded"
-        return self._failures.get(file.url) or self._failures.get(host)
+        if file.url not in self._failures:
+            problem = download(file.url, file.sha256, self.path / file.name)
+            if problem is None:
+                return None
+            self._failures[file.url] = problem
+        return self._failures[file.url]
 
 
 def trade_flows(data: DataFolder) -> Network:
@@ -151,8 +153,9 @@ def trade_links(data: DataFolder) -> Network:
 
 def law_firm(data: DataFolder) -> Network:
     """Friendships among 71 attorneys (Lazega 2001)."""
-    friendships = np.loadtxt(data.fetch(FRIENDSHIPS))
-    _, status, gender, office, tenure, age, *_ = np.loadtxt(data.fetch(ATTORNEYS)).T
+    friendships = np.loadtxt(data.fetch(FRIENDSHIPS), encoding="ascii")
+    attorneys = np.loadtxt(data.fetch(ATTORNEYS), encoding="ascii")
+    _, status, gender, office, tenure, age, *_ = attorneys.T
 
     def gap(attribute: Floats) -> Floats:
         return np.abs(np.subtract.outer(attribute, attribute))

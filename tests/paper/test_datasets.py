@@ -1,13 +1,13 @@
 import hashlib
 import socket
 import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
 
 from simstudy.errors import InputError
-from simstudy.paper import datasets
+from simstudy.paper import datasets, downloads
 from simstudy.paper.calibration import TradeCalibration
 from simstudy.paper.datasets import DataFile, DataFolder, DataUnavailable
 
@@ -25,19 +25,38 @@ def no_proxy(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
 
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    taken = []
+    monkeypatch.setattr(downloads, "sleep", taken.append)
+    return taken
+
+
 @pytest.fixture
 def server():
+    """It meets its first requests with its `faults`, and serves the rest."""
+    ended = threading.Event()
+
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             self.server.requests += 1
-            self.send_response(200 if self.path in SERVED else 404)
+            fault = self.server.faults.pop(0) if self.server.faults else None
+            if fault == "stall":
+                ended.wait()
+                return
+            content = SERVED.get(self.path, b"")
+            self.send_response(fault if isinstance(fault, int) else 200 if content else 404)
+            self.send_header("Content-Length", str(len(content)))
+            if fault == 429:
+                self.send_header("Retry-After", self.server.retry_after)
             self.end_headers()
-            self.wfile.write(SERVED.get(self.path, b""))
+            self.wfile.write(content[:2] if fault == "cut" else content)
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.requests = 0
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
+        running.requests, running.faults, running.retry_after = 0, [], "7"
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
+        ended.set()
         running.shutdown()
 
 
@@ -48,7 +67,7 @@ def test_a_good_file_is_downloaded_once(server, tmp_path):
     assert server.requests == 1
 
 
-@pytest.mark.parametrize(("folder", "cause"), [("corrupt", "SHA-256"), ("absent", "HTTPError")])
+@pytest.mark.parametrize(("folder", "cause"), [("corrupt", "SHA-256"), ("absent", "no longer at")])
 def test_a_bad_download_leaves_nothing_and_is_not_repeated(server, tmp_path, folder, cause):
     data = DataFolder(tmp_path)
     for _ in range(2):
@@ -59,20 +78,70 @@ def test_a_bad_download_leaves_nothing_and_is_not_repeated(server, tmp_path, fol
     assert server.requests == 1
 
 
-@pytest.mark.parametrize("listening", [False, True])
-def test_a_server_that_refuses_or_never_answers(tmp_path, monkeypatch, listening):
-    monkeypatch.setattr(datasets, "_TIMEOUT_SECONDS", 0.1)
-    with socket.socket() as silent:
-        silent.bind(("127.0.0.1", 0))
-        if listening:
-            silent.listen()
-        data, port = DataFolder(tmp_path), silent.getsockname()[1]
-        with pytest.raises(DataUnavailable, match="could not be downloaded"):
-            data.fetch(data_file(port, "good"))
-        monkeypatch.setattr(
-            datasets.pooch, "retrieve", lambda *_, **__: pytest.fail("Tried again.")
-        )
-        assert len(list(data.problems([data_file(port, "other")]))) == 1
+@pytest.mark.parametrize(
+    ("faults", "waited"), [([503, "cut"], [1, 3]), ([429], [7]), (["cut"], [1])]
+)
+def test_a_passing_fault_is_waited_out(server, tmp_path, pauses, faults, waited):
+    server.faults = list(faults)
+    assert DataFolder(tmp_path).fetch(data_file(server.server_port, "good")).read_bytes() == CONTENT
+    assert pauses == waited
+
+
+@pytest.mark.parametrize(
+    ("fault", "retry_after", "cause", "tries"),
+    [
+        (429, "Fri, 31 Dec 1999 23:59:59 GMT", "limits requests", 3),
+        (429, "3600", "limits requests", 1),
+        (500, "", "has a fault", 3),
+        (403, "", "refused", 1),
+        ("cut", "", "broke off", 3),
+    ],
+)
+def test_a_lasting_fault_is_named(server, tmp_path, fault, retry_after, cause, tries):
+    server.faults, server.retry_after = [fault] * 5, retry_after
+    with pytest.raises(DataUnavailable, match=cause):
+        DataFolder(tmp_path).fetch(data_file(server.server_port, "good"))
+    assert server.requests == tries and list(tmp_path.iterdir()) == []
+
+
+def test_one_stalled_file_does_not_cost_the_others(server, tmp_path, monkeypatch):
+    server.faults, data = ["stall"] * 3, DataFolder(tmp_path)
+    with monkeypatch.context() as impatient:
+        impatient.setattr(downloads, "_TIMEOUT_SECONDS", 0.1)
+        (problem,) = data.problems([data_file(server.server_port, "other")])
+    assert "did not answer in time" in problem
+    server.faults = []
+    assert data.fetch(data_file(server.server_port, "good")).read_bytes() == CONTENT
+
+
+def test_a_refused_connection(tmp_path):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with pytest.raises(DataUnavailable, match="connection could not be made"):
+            DataFolder(tmp_path).fetch(data_file(closed.getsockname()[1], "good"))
+
+
+def test_a_folder_that_cannot_be_written_is_not_blamed_on_the_server(server, tmp_path):
+    (tmp_path / "link").symlink_to(tmp_path / "unmounted" / "drive")
+    with pytest.raises(DataUnavailable, match="could not be saved"):
+        DataFolder(tmp_path / "link").fetch(data_file(server.server_port, "good"))
+
+
+@pytest.mark.parametrize("published", [b"1 2\r\n3 4\r\n", b"1 2\n3 4\n"])
+def test_only_the_line_ends_of_a_copy_may_differ(published):
+    file = DataFile("a.dat", "", hashlib.sha256(published).hexdigest())
+    assert all(map(file.matches, [b"1 2\n3 4\n", b"1 2\r\n3 4", b"1 2\r3 4\r", b"1 2\n3 4\n\n"]))
+    assert not any(map(file.matches, [b"1 2 3 4\n", b"1 23\n 4\n", b"1 2\n3 5\n", b""]))
+
+
+@pytest.mark.parametrize("end", [b"\n", b"\r"])
+def test_the_law_firm_is_the_same_with_other_line_ends(data_dir, tmp_path, end):
+    for file in (datasets.FRIENDSHIPS, datasets.ATTORNEYS):
+        lines = (data_dir / file.name).read_bytes().splitlines()
+        (tmp_path / file.name).write_bytes(end.join(lines))
+    copy, original = (datasets.law_firm(DataFolder(f, False)) for f in (tmp_path, data_dir))
+    np.testing.assert_array_equal(copy.outcome, original.outcome)
+    np.testing.assert_array_equal(copy.covariates, original.covariates)
 
 
 def test_download_false_asks_no_server(server, tmp_path):
