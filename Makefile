@@ -1,10 +1,14 @@
 # Each target first creates .venv and installs what it needs.
-PYTHON ?= python3
+# PYTHON=... chooses the interpreter. PINS= leaves out constraints.txt; see docs/clusters.md.
+IS_SUPPORTED := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] < (3, 14))' 2> /dev/null
+PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python; do \
+	$$python $(IS_SUPPORTED) && echo $$python && exit; done; echo python3)
+PINS ?= --constraint constraints.txt
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --prefer-binary --only-binary numba,llvmlite $(PINS)
 STUDIES := sparsity size power
 
-.PHONY: replicate quick studies validation test lint bench
+.PHONY: replicate quick studies validation test lint bench python-is-gone
 
 replicate: .venv/installed  ## every table of the paper, into paper_tables/
 	$(BIN)/simstudy replicate $(ARGS)
@@ -34,10 +38,23 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
-.venv/installed: pyproject.toml constraints.txt
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(PIP) --editable .
-	touch $@
+# A .venv whose Python is gone, or cannot run simstudy, is made afresh.
+.venv/installed: pyproject.toml constraints.txt $(if $(realpath $(BIN)/python),,python-is-gone)
+	@if ! $(BIN)/python $(IS_SUPPORTED); then \
+		$(PYTHON) $(IS_SUPPORTED) || { \
+			echo "simstudy needs Python 3.11 to 3.13, but $(PYTHON) gives: $$($(PYTHON) --version 2>&1)"; \
+			echo "Install one of those, or name it, as in: make PYTHON=/path/to/python3.12"; \
+			exit 1; } >&2; \
+		echo "Creating .venv with $(PYTHON)."; \
+		$(PYTHON) -m venv --clear .venv || { rm -rf .venv; exit 1; }; \
+	fi
+	@$(BIN)/python -m pip --version > /dev/null 2>&1 || $(BIN)/python -m ensurepip
+	@echo "Installing simstudy in .venv."
+	@$(PIP) --editable . || { \
+		echo "If pip found no version of a package, this system may be too old for the pinned ones."; \
+		echo "Then add PINS= to the command, as in: make PINS="; \
+		exit 1; } >&2
+	@touch $@
 
 .venv/installed-dev: .venv/installed
 	$(PIP) --editable ".[dev]"
