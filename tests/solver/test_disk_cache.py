@@ -1,0 +1,51 @@
+"""No fault in numba's cache stops a compiled function."""
+
+import errno
+
+import numba
+import pytest
+from numba.core import caching
+
+from simstudy.errors import SimstudyWarning
+from simstudy.solver.vectors import disk_cache
+
+
+def double(x):
+    return 2 * x
+
+
+def compiled():
+    """As a new process would have it."""
+    return disk_cache.keep_on_disk(numba.njit(double))
+
+
+@pytest.fixture(autouse=True)
+def an_empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    disk_cache._warn_not_kept.cache_clear()
+
+
+@pytest.mark.parametrize("kept", [0, 0.5])
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_damaged_file_is_replaced(tmp_path, pattern, kept):
+    compiled()(1)
+    (path,) = tmp_path.rglob(pattern)
+    path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+    mending, mended = compiled(), compiled()
+    assert mending(2) == 4 and not mending.stats.cache_hits
+    assert mended(3) == 6 and mended.stats.cache_hits
+
+
+@pytest.mark.parametrize(
+    ("owner", "step"),
+    [(caching._CacheLocator, "ensure_cache_path"), (caching.IndexDataCacheFile, "_save_data")],
+    ids=["no folder", "a full disk"],
+)
+def test_a_cache_that_cannot_be_written_is_one_warning(monkeypatch, owner, step):
+    def refuse(*_):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(owner, step, refuse)
+    with pytest.warns(SimstudyWarning, match="NUMBA_CACHE_DIR") as caught:
+        assert [compiled()(2), compiled()(3)] == [4, 6]
+    assert len(caught) == 1
