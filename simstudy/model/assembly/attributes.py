@@ -22,8 +22,10 @@ def read_agents(
 ) -> tuple[RawTable, list[pd.Series]]:
     """The table, and what it marks as ids: the frame's index, or columns by their names."""
     names = ["id", *id_names]
-    request = replace(request, columns=[*request.columns, *names], everything=True)
-    table = read_table(agents, request, notes, "the agents' table")
+    wanted = replace(request, columns=[*request.columns, *names], everything=True)
+    table = read_table(agents, wanted, notes, "the agents' table")
+    for name in request.columns:  # a missing header would else show as a missing agent
+        table.column(name)
     index = table.frame.index
     marked = [index.to_series()] if index.name is not None or index.dtype.kind == "O" else []
     return table, marked + [table.column(name) for name in names if table.has(name)]

@@ -134,9 +134,11 @@ def _settle_agents(formula: Formula, pairs: Pairs, sources: Sources, structure: 
     source = sources.attributes.source
     undescribed = pairs.agents[sources.attribute_rows < 0]
     if len(undescribed) and structure.missing not in ("omit", "drop_agents"):
+        spare = pairs.names(pairs.degrees() == 0)
+        check = f"Its rows for {spare} match no pair: check the spelling, and" if spare else "Check"
         raise InputError(
             f"There is no row in {source} for {counted(len(undescribed), 'agent')}: "
-            f"{listing(undescribed)}. Check that its ids are in a column named 'id'. "
+            f"{listing(undescribed)}. {check} that its ids are in a column named 'id'. "
             'Add the rows, remove the agents, or use missing="drop_agents".'
         )
     if structure.bipartite and (shared := np.logical_and(*pairs.roles())).any():

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from simstudy.arrays import Integers
 from simstudy.errors import InputError
 from simstudy.model.assembly.pairs import BIPARTITE, check_shape
 from simstudy.model.formula.parsing import Formula
-from simstudy.model.notes import Notes
+from simstudy.model.notes import Notes, listing
 from simstudy.model.reading.formats import is_path, read_matrix
 from simstudy.model.reading.ids import identify
 from simstudy.model.reading.raw_table import RawTable, Request, clean
@@ -56,6 +57,9 @@ def melt(
     Labelled matrices are aligned by label. Others follow the first labelled one, else the rows of
     the agents' table, else 1 to N.
     """
+    for name, matrix in matrices.items():
+        if _is_labelled(matrix) and not bipartite and len(set(matrix.shape)) > 1:
+            _order(name, matrix.index, matrix.columns, one_kind=True)
     shapes = {name: np.shape(matrix) for name, matrix in matrices.items()}
     shape = max(shapes.values(), key=len)
     if (
@@ -120,17 +124,22 @@ def _aligned(name: str, matrix: Any, axes: list[pd.Index]) -> np.ndarray:
     if not _is_labelled(matrix):
         return np.asarray(matrix)
     unnamed = axes[0] is axes[1] and matrix.columns.equals(pd.RangeIndex(len(matrix)))
-    orders = []
-    for ids, own in zip(
-        axes, [matrix.index, matrix.index if unnamed else matrix.columns], strict=True
-    ):
-        agents, (wanted, found) = identify([ids, own])
-        if {len(set(wanted)), len(set(found)), len(agents)} != {len(ids)}:
-            raise InputError(
-                f"The rows and columns of matrix {name!r} must name each agent once, and the same "
-                "agents as every other matrix."
-                + f" If rows and columns are different agents, {BIPARTITE}."
-                * (axes[0] is axes[1])
-            )
-        orders.append(np.argsort(found)[wanted])
+    own = matrix.index, matrix.index if unnamed else matrix.columns
+    orders = [_order(name, *both, axes[0] is axes[1]) for both in zip(axes, own, strict=True)]
     return matrix.to_numpy()[np.ix_(*orders)]
+
+
+def _order(name: str, ids: pd.Index, own: pd.Index, one_kind: bool) -> Integers:
+    """Where each of the `ids` is among a matrix's `own`, which must be the same agents."""
+    agents, (wanted, found) = identify([ids, own])
+    counts = [np.bincount(side + 1, minlength=len(agents) + 1) for side in (wanted, found)]
+    odd = agents[(counts[0][1:] != 1) | (counts[1][1:] != 1)].tolist()
+    odd += ["an empty id"] * bool(counts[0][0] or counts[1][0])
+    if odd:
+        raise InputError(
+            f"The rows and columns of matrix {name!r} must name each agent once, and the same "
+            f"agents as every other matrix. Look at {listing(odd)}."
+            + f" If rows and columns are different agents, {BIPARTITE}."
+            * one_kind
+        )
+    return np.argsort(found)[wanted]

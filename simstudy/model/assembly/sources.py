@@ -23,7 +23,7 @@ from simstudy.model.formula.parsing import Expression, Formula, Variable
 from simstudy.model.notes import Notes
 from simstudy.model.reading.formats import read_table
 from simstudy.model.reading.graphs import GraphTable
-from simstudy.model.reading.ids import identify
+from simstudy.model.reading.ids import identify, warn_of_placeholders
 from simstudy.model.reading.raw_table import RawTable, Request
 from simstudy.model.reading.value_labels import ValueLabels, labels_of
 from simstudy.model.reading.values import read_values, warn_of_lookalikes
@@ -165,6 +165,7 @@ def read_sources(
             f"pairs, such as units, totals and notes.{namibia if table.typed else ''}"
         )
     warn_of_lookalikes(map(str, everyone), "The list of ids", notes)
+    warn_of_placeholders(everyone, notes)
     rows = np.full(len(everyone), -1)
     if attributes is not None:
         rows = rows_by_agent(attributes, described[0], everyone)

@@ -127,6 +127,8 @@ def parse_formula(text: str) -> Formula:
         raise InputError(
             "In a formula, x^2 and x**2 do not square x. Write I(x**2), or a*b for an interaction."
         )
+    if "." in split(parts[0], "+"):
+        raise InputError("A dot does not stand for all other columns. Name each term.")
     return Formula(_outcome(sides[0]), _expression(parts[0]), ids)
 
 

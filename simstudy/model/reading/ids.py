@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from simstudy.arrays import Integers
+from simstudy.model.notes import Notes, listing
+from simstudy.model.reading.numerals import MISSING
 from simstudy.model.reading.raw_table import clean
 from simstudy.model.reading.value_labels import comparable
 
@@ -56,6 +58,17 @@ def identify(columns: Sequence[pd.Series | pd.Index]) -> tuple[pd.Index, list[In
     ]
     plain = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) for text in ordered)
     return pd.Index([int(text) for text in ordered] if plain else ordered), positions
+
+
+def warn_of_placeholders(agents: pd.Index, notes: Notes) -> None:
+    """Point out ids that look like marks of a missing one. Among two-letter codes NA is Namibia."""
+    names = list(map(str, agents))
+    codes = all(re.fullmatch("[A-Za-z]{2}", name) for name in names)
+    if not codes and (marks := [repr(name) for name in names if name.lower() in MISSING]):
+        notes.warn(
+            f"Among the ids, {listing(marks)} was kept as an agent. If it marks an id that is "
+            "not known, remove its rows."
+        )
 
 
 def _numbers_first(text: str) -> tuple[bool, Decimal, str]:

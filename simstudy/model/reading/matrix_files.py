@@ -12,16 +12,18 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.model.notes import Notes, counted
 from simstudy.model.reading.ids import spell
-from simstudy.model.reading.numerals import MISSING, likely_decimal, looks_numeric
+from simstudy.model.reading.numerals import MISSING, is_word, likely_decimal, looks_numeric
 from simstudy.model.reading.raw_table import RawTable, Request, clean
-from simstudy.model.reading.sheets import Row, text_rows, without_comments, worksheet_rows
+from simstudy.model.reading.sheets import Row, text_rows, without_preamble, worksheet_rows
 from simstudy.model.reading.values import read_values
 from simstudy.network import MAX_AGENTS
+
+_MOST_TITLES = 200
 
 
 def read_text_matrix(path: Path, request: Request, square: bool, notes: Notes) -> Any:
     with text_rows(path, request, notes) as (rows, delimiter):
-        return _matrix(without_comments(rows), delimiter, path.name, request, square, notes)
+        return _matrix(rows, delimiter, path.name, request, square, notes)
 
 
 def read_sheet_matrix(path: Path, request: Request, square: bool, notes: Notes) -> Any:
@@ -33,7 +35,7 @@ def _matrix(
     rows: Iterator[Row], delimiter: str, source: str, request: Request, square: bool, notes: Notes
 ) -> Any:
     """An array, or a frame if the file has ids. None if it is a table with the requested column."""
-    lines = list(islice(rows, MAX_AGENTS + 2))
+    lines = without_preamble(list(islice(rows, MAX_AGENTS + _MOST_TITLES)), source, notes)
     if not lines or any(request.found_in(list(map(clean, cells[1:]))) for _, cells in lines[:20]):
         return None
     if len(lines) > MAX_AGENTS + 1:
@@ -54,7 +56,13 @@ def _matrix(
         decimal=request.decimal,
         likely_decimal=likely_decimal(set(chain(*cells[:20])), delimiter),
     )
-    values = np.asarray(read_values(table, name, notes)).reshape(cells.shape)
+    try:
+        values = np.asarray(read_values(table, name, notes)).reshape(cells.shape)
+    except InputError as error:
+        raise InputError(
+            f"{error} A matrix may have ids in its first row and its first column, and nothing "
+            "else around it."
+        ) from error
     senders = list(grid[top:, 0]) if side else None
     receivers = list(grid[0, side:]) if top else None
     if receivers and all(re.fullmatch(r"[VX]\d+", clean(cell)) for cell in receivers):
@@ -80,15 +88,20 @@ def _grid(lines: list[Row], delimiter: str, source: str) -> np.ndarray:
         if len(cells) != width:
             raise InputError(
                 f"Line {number} of {source} has {counted(len(cells), 'cell')} and others have "
-                f"{width}. Every row of a matrix needs one for each receiver."
+                f"{width}. Every row of a matrix needs one for each receiver: remove any notes."
             )
-    return np.array(rows, dtype=object)
+    grid = np.array(rows, dtype=object)
+    # A bare square whose last receiver was never observed also has nothing in its last column.
+    ends_in_delimiter = not any(grid[:, -1]) and (width != len(rows) or _worded(rows[0]))
+    return grid[:, :-1] if ends_in_delimiter else grid
 
 
 def _margins(grid: np.ndarray, square: bool) -> tuple[int, int]:
     """Whether the first row holds ids, and whether the first column does."""
     height, width = grid.shape
     corner, first_row, first_column = clean(grid[0, 0]), list(grid[0]), list(grid[:, 0])
+    if _worded(first_row[1:]) and _worded(first_column[1:]):
+        return 1, 1
     if square and abs(height - width) == 1:
         top = height == width + 1 and _could_be_ids(first_row)
         return int(top), int(width == height + 1 and _could_be_ids(first_column))
@@ -102,6 +115,11 @@ def _could_be_ids(cells: list[str]) -> bool:
     ids = [spell(cell) for cell in cells]
     fractions = any(looks_numeric(one) and re.search(r"[.,]", one) for one in ids)
     return len(set(ids) - {""}) == len(ids) and not fractions
+
+
+def _worded(cells: list[str]) -> bool:
+    """Whether most are different words, as names are and categories are not."""
+    return 2 * len(set(filter(is_word, cells))) > len(cells)
 
 
 def _counts_up(cells: list[str]) -> bool:

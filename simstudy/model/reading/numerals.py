@@ -35,6 +35,11 @@ def looks_numeric(text: str) -> bool:
     return any(parse_number(bare, mark) is not None for mark in ".,")
 
 
+def is_word(text: str) -> bool:
+    """Whether it is neither a number nor a mark of a missing one."""
+    return not looks_numeric(text) and text.strip().lower() not in MISSING
+
+
 def likely_decimal(cells: Iterable[str], delimiter: str) -> str | None:
     """The decimal mark that these cells suggest, or None if they leave it open."""
     proven, commas = set(), False

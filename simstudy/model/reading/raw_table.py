@@ -14,6 +14,7 @@ import pandas as pd
 from simstudy.arrays import Integers
 from simstudy.errors import InputError
 from simstudy.model.notes import listing
+from simstudy.model.reading.numerals import looks_numeric
 from simstudy.model.reading.value_labels import ValueLabels
 
 _INVISIBLE = re.compile("[\x00\u200b\ufeff]")
@@ -73,7 +74,10 @@ class RawTable:
             nearest = get_close_matches(name, self.header, n=1)
             hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
             columns = listing(filter(None, self.header), limit=20) or "none"
-            if not self.typed and not nearest:
+            if (stata := re.fullmatch(r"(?:i|c|ib?\d+)\.(.+)", name)) and self.has(stata[1]):
+                hint = f" Write C({stata[1]}) for dummies, and a:b or a*b for an interaction."
+            unnamed = self.frame.columns.empty or any(map(looks_numeric, self.header))
+            if unnamed and not (self.typed or hint):
                 columns += ". If that line is no header, call the columns V1, V2 and so on"
             raise InputError(
                 f"No column of {self.source} is named {name!r}.{hint} It has {columns}."
@@ -89,8 +93,9 @@ class RawTable:
 
     def where(self, rows: Integers) -> str:
         """'lines 4 and 9 of trade.csv', from positions in the frame."""
-        labels = listing(self.frame.index[rows[:5]], total=len(rows))
-        return f"{self.row_word}{'s' * (len(rows) > 1)} {labels} of {self.source}"
+        distinct = self.frame.index[rows].unique()  # a matrix's line has many cells
+        labels = listing(distinct[:5], total=len(distinct))
+        return f"{self.row_word}{'s' * (len(distinct) > 1)} {labels} of {self.source}"
 
 
 def from_frame(frame: pd.DataFrame, request: Request, source: str) -> RawTable:

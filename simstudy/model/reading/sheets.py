@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain, dropwhile, islice
+from itertools import chain, islice
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +13,7 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.model.reading.encoding import detect_encoding
-from simstudy.model.reading.numerals import MISSING, likely_decimal, looks_numeric
+from simstudy.model.reading.numerals import MISSING, is_word, likely_decimal, looks_numeric
 from simstudy.model.reading.raw_table import RawTable, Request, clean
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -76,9 +76,20 @@ def worksheet_rows(path: Path, request: Request) -> Iterator[Iterator[Row]]:
         yield rows(best[0])
 
 
-def without_comments(rows: Iterator[Row]) -> Iterator[Row]:
-    """The rows after any opening lines that start with # or %."""
-    return dropwhile(lambda row: row[1][0].startswith(("#", "%")), rows)
+def without_preamble(rows: list[Row], source: str, notes: Notes) -> list[Row]:
+    """The rows after any opening comments, which start with # or %, and any titles."""
+    width = _usual_width(rows)
+    for position, (number, (first, *others)) in enumerate(rows):
+        comment = first.startswith(("#", "%")) and first.lower() not in MISSING
+        title = is_word(first) and not any(others) and len(others) + 1 < width
+        if not (comment or title or first == "sep="):
+            return rows[position:]
+        if len(others) + 1 == width and re.match(r"[#%]\w", first):
+            notes.warn(
+                f"Line {number} of {source} starts with {first!r} and was skipped as a comment. "
+                "If it is data, add a header."
+            )
+    return []
 
 
 def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
@@ -132,7 +143,7 @@ def _named_columns(
     """The columns' names, and the rows of the preview that hold data."""
     found, start = _header(preview, request)
     if not found and any(re.fullmatch(r"[Vv]\d+", name) for name in request.columns):
-        body = list(without_comments(iter(preview)))
+        body = without_preamble(preview, source, notes)
         _check_no_header(body, source, notes)
         return [f"V{k + 1}" for k in range(_usual_width(body))], body
     header, body = [clean(cell) for cell in preview[start][1]], preview[start + 1 :]
@@ -153,7 +164,7 @@ def _check_no_header(rows: list[Row], source: str, notes: Notes) -> None:
     (number, first), *rest = rows
     below = [set(column) for column in zip(*(cells for _, cells in rest), strict=False)]
     if any(
-        not looks_numeric(cell) and cell.lower() not in MISSING and all(map(looks_numeric, column))
+        is_word(cell) and all(map(looks_numeric, column))
         for cell, column in zip(first, below, strict=False)
     ):
         raise InputError(

@@ -70,6 +70,8 @@ def test_zeros_that_are_filled_in_count_in_a_statistic(mle, flows):
         ("link ~ log_distance / size", r"I\(a / b\)"),
         ("link ~ i(history)", r"C\(x\)"),
         ("link ~ as.factor(history)", r"C\(x\)"),
+        ("link ~ i.history", r"C\(history\)"),
+        ("link ~ .", "Name each term"),
         ("link ~ ln(size)", r"log\(x\)"),
         ("link ~ I(size - mean(size))", r"x.mean\(\)"),
         ("link ~ size [pweight=sales]", "Weights are not supported"),

@@ -100,6 +100,11 @@ MATRICES = {
     "r.txt": lambda m, path: m.add_prefix("V").to_csv(
         path, sep=" ", index_label=False, na_rep="NA"
     ),
+    "titled.csv": lambda m, path: path.write_text("sep=,\nLinks in 2020\n\n" + m.to_csv()),
+    "trailing.csv": lambda m, path: path.write_text(m.to_csv().replace("\n", ",\n")),
+    "bare trailing.csv": lambda m, path: path.write_text(
+        m.to_csv(header=False, index=False).replace("\n", ",\n")
+    ),
     "sheet.xlsx": lambda m, path: m.to_excel(path),
     "matrix.rds": lambda m, path: rdata.write_rds(path, m.to_numpy()),
 }
@@ -121,6 +126,39 @@ def test_matrices(mle, flows, cases, tmp_path, name):
     market = pd.read_csv(cases / "market.csv").rename(columns={"buyer": "o", "seller": "d"})
     result = mle("deal ~ x", files(market, "deal", "x"), bipartite=True)
     assert result.coef().item() == pytest.approx(0.770380, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda m: m.assign(Total=1), "Look at Total"),
+        (lambda m: m.rename(columns={"p3": "P3"}), "Look at P3 and p3"),
+        (lambda m: m.rename(index={"p3": "p4"}), "Look at p4"),
+    ],
+)
+def test_a_matrix_with_unmatched_ids_names_them(flows, tmp_path, spoil, message):
+    links = flows.pivot(index="o", columns="d", values="link").add_prefix("p").add_prefix("p", 0)
+    spoil(links).to_csv(tmp_path / "links.csv")
+    with pytest.raises(InputError, match=message):
+        simstudy.fit("y ~ 1", tmp_path / "links.csv")
+
+
+@pytest.mark.parametrize(
+    ("first", "message"),
+    [("#N/A", "'#N/A' was kept"), ("NA", "'NA' was kept"), ("#tag", "skipped as a comment")],
+)
+def test_a_doubtful_id_in_an_edge_list_is_not_silent(flows, tmp_path, first, message):
+    edges = flows.query("link == 1")[["o", "d"]].to_csv(index=False, header=False)
+    (tmp_path / "edges.csv").write_text(f"{first},3\n{edges}")
+    with pytest.warns(SimstudyWarning, match=message):
+        simstudy.fit("1 ~ 1 | V1 + V2", tmp_path / "edges.csv", method="mle")
+
+
+def test_attributes_without_a_header_are_not_said_to_lack_a_row(flows, cases, tmp_path):
+    pd.read_csv(cases / "people.csv").to_csv(tmp_path / "people", header=False, index=False)
+    links = flows.pivot(index="o", columns="d", values="link").to_numpy()
+    with pytest.raises(InputError, match="call the columns V1"):
+        simstudy.fit("y ~ same(team)", {"y": links}, agents=tmp_path / "people")
 
 
 def test_a_table_is_not_taken_for_a_matrix(cases):
