@@ -111,7 +111,7 @@ def _prepare(
     dataset = assemble(formula, sources, pairs, structure, family)
     keep = structure.keeps_self_links
     rows = None if sources.matrices else sources.table.frame.index
-    return build_model(dataset, formula.outcome.spell(), family, keep, notes), rows
+    return build_model(dataset, formula, family, keep, notes), rows
 
 
 def _estimate(
@@ -130,6 +130,7 @@ def _estimate(
         )
 
     estimate = settings.coefficients(sample)
+    cautions.describe_extension(model.network, method, notes)
     if settings.leaves_out:
         cautions.describe_sets(model.network, notes)
     if (settings.leave_out, settings.relabelings) != (1, 1):

@@ -11,12 +11,14 @@ from simstudy.errors import InputError
 from simstudy.families import POISSON, Family, resolve_family
 from simstudy.model.assembly.dataset import Dataset
 from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.formula.parsing import Formula
 from simstudy.model.formula.regressors import Regressors
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import Network
 from simstudy.solver import blank_fit, redundant_covariates
 from simstudy.solver.separating_terms import separated_zeros
 
+_COUNTS = ("poisson", "negative_binomial")  # the same zeros are separated in both
 _REASONS = {
     "absorbed": "absorbed by the effects, as is any sum of a sender's and a receiver's term",
     "collinear": "collinear with earlier terms, given the effects",
@@ -33,6 +35,7 @@ class Model:
     regressors: Regressors
     pairs: Pairs
     kept: list[int]
+    ids: tuple[str, ...]  # the names of the sender's and the receiver's columns, if there are any
 
     @property
     def in_index(self) -> list[int]:
@@ -41,8 +44,9 @@ class Model:
 
 
 def build_model(
-    dataset: Dataset, outcome_name: str, family: Family, self_links: bool, notes: Notes
+    dataset: Dataset, formula: Formula, family: Family, self_links: bool, notes: Notes
 ) -> Model:
+    outcome_name = formula.outcome.spell()
     if np.ptp(dataset.outcome) == 0:
         raise InputError(
             f"The outcome {outcome_name} is {dataset.outcome[0]:g} for every pair, so there is "
@@ -53,11 +57,11 @@ def build_model(
     except InputError as error:
         raise InputError(f"The outcome {outcome_name} does not suit. {error}") from error
 
-    build = partial(_estimable, outcome_name=outcome_name, family=family, self_links=self_links)
+    build = partial(_estimable, formula=formula, family=family, self_links=self_links)
     model, reasons = build(dataset)
     _report(model, reasons, notes)
-    if family is POISSON:
-        separated, culprits = separated_zeros(model.network, family)
+    if family.name in _COUNTS:
+        separated, culprits = separated_zeros(model.network, POISSON)
         if separated.any():
             aside, terms = separated[model.pairs.places], [model.network.terms[k] for k in culprits]
             notes.warn(
@@ -72,7 +76,7 @@ def build_model(
 
 
 def _estimable(
-    dataset: Dataset, outcome_name: str, family: Family, self_links: bool
+    dataset: Dataset, formula: Formula, family: Family, self_links: bool
 ) -> tuple[Model, dict[str, str]]:
     """The model, and the reason that each of the other terms is not in it."""
     pairs, terms, offsets = dataset.pairs, dataset.regressors.terms, dataset.regressors.offsets
@@ -83,7 +87,7 @@ def _estimable(
 
     def network(kept: list[int]) -> Network:
         return Network(
-            _matrix(pairs, dataset.outcome, outcome_name),
+            _matrix(pairs, dataset.outcome, formula.outcome.spell()),
             {terms[k]: matrix(k) for k in kept},
             agents=senders.tolist(),
             directed=pairs.directed,
@@ -104,7 +108,7 @@ def _estimable(
         reasons |= {built.terms[k]: reason for k, reason in redundant.items()}
         kept = [k for k in kept if terms[k] not in reasons]
         built = network(kept)
-    return Model(built, family, dataset.regressors, pairs, kept), reasons
+    return Model(built, family, dataset.regressors, pairs, kept, formula.ids), reasons
 
 
 def _report(model: Model, reasons: dict[str, str], notes: Notes) -> None:

@@ -16,11 +16,11 @@ from simstudy.model.formula.parsing import FUNCTIONS, SYMBOL, Expression
 
 
 class Binding:
-    """Rewrites code for these `values`. What the new code needs is gathered in `context`."""
+    """Rewrites code for these `values`. The names that it adds are gathered in `context`."""
 
     def __init__(self, expression: Expression, values: pd.DataFrame) -> None:
         self.expression, self.values = expression, values
-        self.context = dict(FUNCTIONS)
+        self.context: dict[str, Any] = {}
 
     def rewrite(self, code: str, categories: bool) -> str:
         """With `categories`, a labelled column that is the whole of the code stays a category."""
@@ -37,7 +37,7 @@ class Binding:
 
     def run(self, code: str) -> Any:
         with np.errstate(all="ignore"):
-            return eval(code, dict(self.context), dict(self.values.items()))
+            return eval(code, FUNCTIONS | self.context, dict(self.values.items()))
 
     def value(self, node: ast.AST) -> Any:
         """The value of a part of the code, or None if it has none: the whole then says why."""

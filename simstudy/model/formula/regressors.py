@@ -15,7 +15,7 @@ from formulaic.parser.types import Factor, Term
 from simstudy.arrays import Floats
 from simstudy.errors import InputError
 from simstudy.model.formula.binding import Binding
-from simstudy.model.formula.parsing import SYMBOL, Expression, split
+from simstudy.model.formula.parsing import FUNCTIONS, SYMBOL, Expression, split
 from simstudy.model.formula.width import check_products, check_width
 from simstudy.model.notes import listing
 
@@ -166,7 +166,7 @@ def _evaluate(
         with np.errstate(all="ignore"), warnings.catch_warnings():
             # formulaic would give a category that it has not seen the base level's dummies.
             warnings.simplefilter("error", DataMismatchWarning)
-            matrix: Any = spec.get_model_matrix(values, context=context)
+            matrix: Any = spec.get_model_matrix(values, context={**FUNCTIONS, **context})
         columns = [name for name in matrix.columns if name != "Intercept"]
         return matrix.model_spec, [matrix[name].to_numpy(dtype=float) for name in columns]
     except (FormulaicError, DataMismatchWarning, ValueError, TypeError) as error:

@@ -29,8 +29,8 @@ def separation(model: Model, fit: Fit) -> str:
 def refuse_separation(model: Model, fit: Fit) -> EstimationError:
     binary = "" if model.family.name in _BINARY else " with a probit or logit of I(y > 0)"
     return EstimationError(
-        f'{separation(model, fit)} Remove the term, or use method="bias_reduced"{binary}, '
-        "which stays finite."
+        f'{separation(model, fit)} Use method="bias_reduced"{binary}, which stays finite. Or '
+        'remove both the term and the pairs that it predicts, and use missing="omit".'
     )
 
 
@@ -89,6 +89,14 @@ def describe_network(model: Model, notes: Notes) -> None:
                 "pairs that could have linked; if they could not, list only the pairs within "
                 'groups, zeros included, and use missing="omit".'
             )
+
+
+def describe_extension(network: Network, method: str, notes: Notes) -> None:
+    if not network.complete and method not in ("mle", "conditional_logit"):
+        notes.add(
+            "The theory of the correction is for every pair of one set of agents. Its use on this "
+            "network rests on simulation."
+        )
 
 
 def describe_sets(network: Network, notes: Notes) -> None:

@@ -19,6 +19,11 @@ from simstudy.model.formula.moving import (
 from simstudy.model.notes import Notes, listing
 from simstudy.network import OFFSET, Changes
 
+_AN_ID = (
+    "it names the agents, whose effects would not move with it. Make its term a column of its "
+    "own, or for an agent's pair with itself write same(sender, receiver) with your ids."
+)
+
 
 def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None:
     """The covariates when each variable in `at` is set to a value, or passed through a function."""
@@ -36,6 +41,8 @@ def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None
     changed = {}
     for name, setting in at.items():
         check_choice("variable", name, symbols)
+        if _is_id(model, name):
+            raise InputError(f"{name} cannot be set: {_AN_ID}")
         current = regressors.values[symbols[name]]
         if not callable(setting) and np.ndim(setting):
             raise InputError(f"Set {name} to one value, or to a function of its current values.")
@@ -57,14 +64,21 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
     for symbol in regressors.values:
         if not set(regressors.uses(symbol)) & set(model.in_index):
             continue
+        if _is_id(model, name := regressors.expression.spell(symbol)):
+            notes.warn(f"No marginal effect for {name}: {_AN_ID}")
+            continue
         discrete = regressors.is_category(symbol) or regressors.values[symbol].isin([0, 1]).all()
         try:
             effects += list((_contrasts if discrete else _derivative)(model, symbol, notes))
         except EntangledError as error:
-            notes.warn(f"No marginal effect for {regressors.expression.spell(symbol)}: {error}")
+            notes.warn(f"No marginal effect for {name}: {error}")
     if not effects:
         raise InputError(" ".join(notes) or "The model has no covariate, so no marginal effect.")
     return effects
+
+
+def _is_id(model: Model, name: str) -> bool:
+    return name.casefold() in map(str.casefold, model.ids)
 
 
 def _contrasts(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast]:

@@ -53,7 +53,7 @@ class MaketablesPlugIn:
         return {
             "N": summary.nobs,
             "agents": summary.agents,
-            "family": summary.family,
+            "family": summary.family.replace("_", " "),
             "method": method_name(summary.panels[0].method),
             "ll": summary.log_likelihood,
             "se_type": _errors(summary),
@@ -61,4 +61,4 @@ class MaketablesPlugIn:
 
 
 def _errors(summary: Summary) -> str:
-    return summary.vcov + ", bootstrap p" * bool(summary.draws)
+    return summary.vcov.replace("_", " ") + ", bootstrap p" * bool(summary.draws)

@@ -70,7 +70,7 @@ class Summary:
 
     def __repr__(self) -> str:
         blocks = ["\n".join([self.formula, *self.facts()])]
-        blocks += [f"{title}\n{_aligned(grid)}" for title, grid in self.grids().items()]
+        blocks += [f"{title}\n{_aligned(grid)}" for title, grid in self.grids().items() if grid[1:]]
         notes = [
             textwrap.fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ")
             for note in self.remarks()

@@ -54,22 +54,25 @@ def wald_test(
 
 
 def _restriction(text: str, names: list[str]) -> Floats:
-    """The weights of the coefficients, and then a constant, whose sum should be zero."""
+    """A row for each equation: the coefficients' weights, and then a constant. Each sums to 0."""
     symbols = {name: f"_b{k}_" for k, name in enumerate(names)}
     longest_first = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
     code = re.sub(
         rf"(?<![\w.])`?({longest_first})`?(?![\w.])", lambda m: symbols.get(m[1], ""), text
     )
     units = dict(zip([*symbols.values(), "1"], np.eye(len(names) + 1), strict=True))
-    left, *right = re.split("==?", code, maxsplit=1)
+    rows = []
     try:
-        sides = [ast.parse(side.strip(), mode="eval").body for side in (left, *right)]
-        return _linear(sides[0], units) - sum(_linear(side, units) for side in sides[1:])
+        for equation in code.split(","):
+            sides = re.split("==?", equation if "=" in equation else f"{equation} = 0")
+            trees = [ast.parse(side.strip(), mode="eval").body for side in sides]
+            rows.append(np.diff([_linear(tree, units) for tree in trees], axis=0))
     except (KeyError, ValueError, SyntaxError) as error:
         raise InputError(
             f"{text!r} is neither a variable nor a linear equation, such as 'a = 2 * b', in the "
             f"coefficients. They are {listing(names, limit=20) or 'none'}."
         ) from error
+    return np.vstack(rows)
 
 
 def _linear(node: ast.expr, units: Mapping[str, Floats]) -> Floats:

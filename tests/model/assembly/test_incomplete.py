@@ -128,6 +128,7 @@ def test_layouts_of_a_bipartite_network_agree(mle, market):
     arrays = {name: matrix.to_numpy() for name, matrix in wide.items()}
     for data in (wide | {"x": wide["x"].iloc[::-1, ::-1]}, arrays, market.eval("d = d + 100")):
         assert_allclose(call("deal ~ x", data).tidy(), expected.tidy())
+    assert "rests on simulation" in " ".join(expected.summary().notes)
     senders, receivers = wide["x"].shape
     assert f"{senders} senders, {receivers} receivers" in str(expected)
     effects = mle("deal ~ x", market, bipartite=True)
@@ -191,6 +192,14 @@ def test_separated_zeros_are_set_aside_with_their_term(mle, cases):
     assert np.array_equal(result.predict().isna(), pd.read_csv(cases / "banned.csv").ban == 1)
     with pytest.raises(InputError, match="moves ban, which was dropped"):
         result.predict({"ban": 1})
+
+
+@pytest.mark.filterwarnings("ignore::simstudy.SimstudyWarning")
+def test_a_negative_binomial_sets_the_same_zeros_aside(mle, cases):
+    data = pd.read_csv(cases / "banned.csv").assign(flow=lambda f: f.flow * (1 + f.index % 3))
+    result = mle(f"{GRAVITY} + ban", data, family="negative_binomial")
+    rest = mle(GRAVITY, data.query("ban == 0"), family="negative_binomial", missing="omit")
+    assert_allclose(result.tidy(), rest.tidy())
 
 
 def test_a_base_level_that_separates_gives_way_to_the_next(mle, cases):

@@ -1,5 +1,7 @@
 """Offsets, effects alone, joint tests, likelihoods and tables, against statsmodels on dummies."""
 
+import pickle
+
 import maketables
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from statsmodels.genmod import families
 
-from simstudy.errors import InputError
+from simstudy.errors import InputError, SimstudyWarning
 
 
 def peer(formula, flows, family=None, **options):
@@ -66,6 +68,8 @@ def test_wald_tests(mle, flows):
     expected = peer("flow ~ lkm + pact + C(tier)", flows.assign(lkm=np.log(flows.km)))
     for ours, theirs in [
         (["tier"], "C(tier)[T.1], C(tier)[T.2]"),
+        (["C(tier)[T.1] = C(tier)[T.2] = 0"], "C(tier)[T.1], C(tier)[T.2]"),
+        (["pact = 0.4, log(km) = -0.7"], "pact = 0.4, lkm = -0.7"),
         (["tier", "C(tier)[T.1] = C(tier)[T.2]"], "C(tier)[T.1], C(tier)[T.2]"),
         (
             ["log(km) = -0.8", "pact / 2 - 0.25 == -C(tier)[T.2]"],
@@ -85,6 +89,26 @@ def test_wald_tests(mle, flows):
     ):
         with pytest.raises(InputError):
             result.wald(*wrong)
+
+
+def test_an_id_in_a_term_has_no_marginal_effect(mle):
+    options = {"family": "poisson", "self_links": "keep", "vcov": "dyadic_hc3"}
+    result = mle("flow ~ pact + I(o == d)", "domestic.csv", **options)
+    with pytest.warns(SimstudyWarning, match="names the agents"):
+        assert list(result.marginal_effects().index) == ["pact"]
+    with pytest.raises(InputError, match="names the agents"):
+        result.predict({"o": 1})
+    advised, plain = (
+        mle(f"flow ~ pact + {home}", "domestic.csv", **options) for home in ("same(o, d)", "home")
+    )
+    assert_allclose(advised.marginal_effects(), plain.marginal_effects())
+
+
+def test_a_result_can_be_pickled(mle):
+    result = mle("link ~ I(km - km.mean()) + poly(tier, 2) + I(pact == 1)", "labelled_pact.dta")
+    result.marginal_effects()
+    copy = pickle.loads(pickle.dumps(result))
+    assert_allclose(copy.marginal_effects(), result.marginal_effects())
 
 
 def test_every_method_has_a_covariance(mle):
