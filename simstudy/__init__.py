@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "fit": "model",
     "run": "study",
+    "calibrate": "designs.fitted",
     "load": "study",
     "plot": "report.figures.plotting",
     "table": "report.tables.tabulation",

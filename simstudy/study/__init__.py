@@ -7,6 +7,7 @@ from typing import Any
 _MODULE_OF = {
     "run": "running",
     "run_study": "running",
+    "try_estimators": "trial",
     "load": "analysis.results",
     "Results": "analysis.results",
     "Study": "definition.cases",
