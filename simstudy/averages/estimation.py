@@ -109,7 +109,7 @@ def _estimate(
         # under reciprocity. The paper's sets leave that part of the bias in; whole dyads do not.
         is_motif = np.array([not isinstance(average, PairAverage) for average in chosen])
         for whole_dyads in np.unique(is_motif).tolist():
-            some = np.flatnonzero(is_motif == whole_dyads)
+            some = np.flatnonzero(is_motif == whole_dyads).tolist()
             labelings = sample.leave_out_fits(leave_out, relabelings, whole_dyads)
             values[some] = _corrected(sample, [chosen[a] for a in some], values[some], labelings)
             separated += count_separated(labelings)

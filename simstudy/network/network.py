@@ -79,9 +79,10 @@ class Network:
         x = x.reshape(-1, *shape) if x.size == 0 or x.shape == shape else x
         shift = None if offset is None else _numbers(offset, "The offset")
         if x.shape[1:] != shape or (shift is not None and shift.shape != shape):
-            what, given = ("Covariates", x) if x.shape[1:] != shape else ("The offset", shift)
+            given = shift if x.shape[1:] == shape and shift is not None else x
+            what = "Covariates" if given is x else "The offset"
             raise InputError(
-                f"{what} must be {shape[0]} × {shape[1]} like the outcome, not {np.shape(given)}."
+                f"{what} must be {shape[0]} × {shape[1]} like the outcome, not {given.shape}."
             )
 
         pairs = ~np.isnan(y) if missing == "omit" else np.ones(shape, dtype=bool)

@@ -27,6 +27,8 @@ class Subsamples:
 
     def __getitem__(self, part: slice) -> "Subsamples":
         first, last, _ = part.indices(len(self))
+        if last - first == len(self):
+            return self
         pairs = slice(self.starts[first], self.starts[last])
         starts = self.starts[first : last + 1] - self.starts[first]
         return Subsamples(self.senders[pairs], self.receivers[pairs], starts, self.weights[part])
@@ -56,21 +58,21 @@ def leave_out_sets(
     """
     diagonals = size if self_links else size - 1
     check_integer("leave_out", leave_out, 1, diagonals // 2)
+    return _diagonal_sets(size, diagonals, leave_out, whole_dyads)
+
+
+@lru_cache(maxsize=2)
+def _diagonal_sets(size: int, diagonals: int, leave_out: int, whole_dyads: bool) -> Subsamples:
     offsets = np.arange(1, diagonals + 1)
     if whole_dyads:
         offsets, leave_out = np.minimum(offsets, size - offsets), max(1, leave_out // 2)
     count = -(-len(np.unique(offsets)) // leave_out)
-    return _diagonal_sets(size, tuple(((offsets - 1) % count).tolist()))
-
-
-@lru_cache(maxsize=2)
-def _diagonal_sets(size: int, set_of_diagonal: tuple[int, ...]) -> Subsamples:
-    agents, diagonals = np.arange(size, dtype=np.int32), len(set_of_diagonal)
-    offsets = np.argsort(set_of_diagonal, kind="stable").astype(np.int32) + 1
+    agents, set_of_diagonal = np.arange(size, dtype=np.int32), (offsets - 1) % count
+    in_order = np.argsort(set_of_diagonal, kind="stable").astype(np.int32) + 1
     widths = np.bincount(set_of_diagonal)
     return Subsamples(
         senders=np.tile(agents, diagonals),
-        receivers=((offsets[:, None] + agents) % size).ravel(),
+        receivers=((in_order[:, None] + agents) % size).ravel(),
         starts=np.cumulative_sum(widths * size, include_initial=True),
         weights=(diagonals - widths) / diagonals,
     )

@@ -63,11 +63,12 @@ class CompiledSolver:
         fit_subsamples(self._problem, self._full, unknown, *whole, self._full, solutions)
 
         parameters = self._parameters(solutions)
-        effects = (part[:, 0] for part in self._effects(solutions, parameters, slice(0, 1)))
-        status, binary = Status(solutions.status[0]), self._kernel in BINARY
-        fit = Fit(
-            network, family, status, parameters[0], *effects, self._kernel if binary else None
+        effects = self._effects(solutions, parameters, slice(0, 1)).first()
+        status, kernel = (
+            Status(solutions.status[0]),
+            self._kernel if self._kernel in BINARY else None,
         )
+        fit = Fit(network, family, status, parameters[0], *effects, kernel)
         self.fit = replace(fit, status=Status.SEPARATED) if _proves_separated(fit) else fit
 
     def refit(

@@ -24,6 +24,10 @@ class Effects(NamedTuple):
     sender_levels: Integers
     receiver_levels: Integers
 
+    def first(self) -> tuple[Floats, Floats, Integers, Integers]:
+        """Those of the first subsample, each of shape (D, N)."""
+        return self[0][:, 0], self[1][:, 0], self[2][:, 0], self[3][:, 0]
+
 
 class KernelState(NamedTuple):
     """The compiled solver's own arrays, which hold only the agents with finite effects."""
@@ -45,11 +49,9 @@ class KernelState(NamedTuple):
         """The shrunk residuals and Σ h² of `kernels.influence`, in the kernels' own units."""
         residuals = np.empty((len(some), *self.problem.outcome.shape))
         squares = np.empty(len(some))
-        influence_squares(
-            *(self.problem, self.full, self.solutions.part(part)),
-            *(some.senders, some.receivers, some.starts),
-            *(regressors, self.workspace(), residuals, squares),
-        )
+        fitted = self.problem, self.full, self.solutions.part(part)
+        lacking = some.senders, some.receivers, some.starts
+        influence_squares(*fitted, *lacking, regressors, self.workspace(), residuals, squares)
         return residuals, squares
 
 
@@ -69,7 +71,7 @@ class Fits:
         return map(self.member, range(len(self.status)))
 
     def member(self, m: int) -> Fit:
-        senders, receivers, *levels = (part[:, 0] for part in self.effects(slice(m, m + 1)))
+        senders, receivers, *levels = self.effects(slice(m, m + 1)).first()
         return replace(
             self.full,
             network=self.full.network.without(*self.subsamples.dropped(m)),

@@ -1,7 +1,7 @@
 """A test statistic's value, plain and jackknifed."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import cycle
 from math import perm
 from typing import Any
@@ -16,7 +16,7 @@ from simstudy.errors import InputError
 from simstudy.estimators import Sample
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.inference.variance import dyad_covariance
-from simstudy.network import uses_diagonals
+from simstudy.network import Subsamples, uses_diagonals
 from simstudy.solver import Fit, Fits, Hessian, in_parts
 
 METHODS = ("mle", "jackknife", "weighted_jackknife")  # each needs all the work of those before it
@@ -56,7 +56,7 @@ class LeaveOutTerms:
     def __init__(self, sample: Sample, statistic: Statistic, fits: Fits) -> None:
         self._statistic, self._fits, self._network = statistic, fits, sample.network
         self._n_jobs, self._report = sample.n_jobs, sample.reporter("Testing in subsamples")
-        self._share = _share_kept(sample, fits, statistic.links)
+        self._share = _share_kept(fits.subsamples, self._network.size, statistic.links)
         binary = sample.family.name in ("probit", "logit")
         self.as_published = statistic.is_papers and binary and uses_diagonals(sample.network)
         compiled = binary and fits.kernel_state is not None
@@ -139,11 +139,11 @@ def through_estimates(fit: Fit, hessian: Hessian, regressor: Floats) -> Floats:
     return (hessian.moves(hessian.solve(*gradient)) * fit.score()).sum(axis=0)
 
 
-def _share_kept(sample: Sample, fits: Fits, links: float) -> Floats:
+@lru_cache(maxsize=2)
+def _share_kept(subsamples: Subsamples, size: int, links: float) -> Floats:
     """(M,): the chance that a subsample holds all r links: as a rule, (N − r − 1)/(N − 1)."""
-    size = sample.network.size
-    diagonals = size if sample.network.self_links else size - 1
-    widths = np.diff(fits.subsamples.starts) // size
+    widths = np.diff(subsamples.starts) // size
+    diagonals = widths.sum()
     if widths.max() + links > diagonals:
         raise InputError("leave_out leaves too few pairs for this test. Choose a smaller one.")
     return np.cumprod(1 - links / (diagonals - np.arange(widths.max())))[widths - 1]

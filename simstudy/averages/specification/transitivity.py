@@ -35,9 +35,9 @@ def transitivity_sums(
     state, links, some = fits.kernel_state, network.links, fits.subsamples[part]
     assert state is not None
     np.fill_diagonal(links, 0.0)
-    paths = links @ links
-    np.fill_diagonal(paths, 0.0)
-    paths = state.shrunk(paths[None])
+    two_steps = links @ links
+    np.fill_diagonal(two_steps, 0.0)
+    paths = state.shrunk(two_steps[None])
     if residuals is None:
         stack, squares = state.influence(some, part, paths)
     else:
