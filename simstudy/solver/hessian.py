@@ -47,7 +47,7 @@ class Hessian:
         # Centring changes nothing that the effects do not absorb, and saves digits below.
         active = fit.active.ravel()
         covariates = fit.network.covariates.reshape(-1, len(active))
-        self._centres = covariates @ active / max(np.count_nonzero(active), 1)
+        self._centres = covariates @ active / (np.count_nonzero(active) or 1)
         self._centred = covariates - self._centres[:, None]
         self._slopes = count * len(covariates)
 
