@@ -65,6 +65,7 @@ cases:
     dgp: {family: exponential_least_squares, beta: 0.5, lower: 0.0, upper: 0.5}
   zero_inflated_negative_binomial:
     dgp: {family: zero_inflated_negative_binomial, lower: 1.0, upper: 2.0}
+    replications: 1000
   undirected:
     dgp: {directed: false}
     estimators:
@@ -110,7 +111,7 @@ cases:
     estimators: *with_tests
     replications: 1000
   flows:
-    dgp:  # as dgp=flows
+    dgp: &flows  # as dgp=flows
       family: poisson
       n: 70
       effect_shape: normal
@@ -124,6 +125,9 @@ cases:
     grid: {variance_power: [1.0, 1.5, 2.0]}
     estimators: [plug_in, plug_in_hc3, weighted, weighted_hc3, effects_plug_in_hc3]
     replications: 1000
+  flows_tests:
+    dgp: {<<: *flows, variance_power: 1.5}
+    estimators: [reciprocity, transitivity, weighted_transitivity, transitive, cyclic]
 
   # Bootstrap intervals, in the paper's four probit designs
   bootstrap:

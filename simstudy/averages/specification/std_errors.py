@@ -7,14 +7,16 @@ from simstudy.averages.specification.corrections import LeaveOutTerms, through_e
 from simstudy.averages.specification.statistics import Statistic, residuals
 from simstudy.estimators import Sample
 from simstudy.estimators.inference.variance import dyad_covariance, information, leverage
-from simstudy.solver import Fits
+from simstudy.solver import Fit, Fits
 
 _VALIDATED = ("probit", "logit", "gaussian", "poisson")
+_LEAST_EVENNESS = 0.6  # the paper's dense design has 0.66 with counts
 _MOST_LEVERAGE = 0.99  # a pair that fixes a parameter has no residual to scale up
 
 
-def formula_caution(family: str, method: str, own_statistic: bool) -> str | None:
+def formula_caution(sample: Sample, method: str, own_statistic: bool) -> str | None:
     """Why the formula's standard error may be too small for this test, if it may."""
+    family = sample.family.name
     if own_statistic:
         return (
             "For a statistic of your own, the formula's standard error has only its first-order "
@@ -25,7 +27,19 @@ def formula_caution(family: str, method: str, own_statistic: bool) -> str | None
             f"The size of a test by formula has not been measured for the {family} family. For a "
             "result near the margin, use the bootstrap, as in bootstrap=199."
         )
+    if method != "mle" and family == "poisson" and _evenness(sample.fit) < _LEAST_EVENNESS:
+        return (
+            "A few agents carry much of the outcome, so a test by formula can reject a true model "
+            "twice as often as it should, or have little power. For counts, use the bootstrap, as "
+            "in bootstrap=199."
+        )
     return None
+
+
+def _evenness(fit: Fit) -> float:
+    """The effective number of agents, as a share of all: 1 if their totals are equal."""
+    totals = fit.network.links.sum(axis=0) + fit.network.links.sum(axis=1)
+    return float(totals.mean() ** 2 / np.mean(totals**2))
 
 
 @np.errstate(invalid="ignore", over="ignore")

@@ -76,7 +76,7 @@ def specification_test(
             variance += np.mean([jackknife_variance(sample, statistic, f) for f in labelings])
             variance += (value - by_method[1]) ** 2  # what weighting the subsamples adds
         std_error = np.sqrt(variance)
-        if caution := formula_caution(sample.family.name, method, callable(test)):
+        if caution := formula_caution(sample, method, callable(test)):
             warnings.warn(caution, SimstudyWarning, stacklevel=2)
     if not np.isfinite(value) or not std_error > 0:
         raise EstimationError(
