@@ -66,6 +66,7 @@ READINGS = {
     "coverage": Reading("Coverage", "Coverage of a 95% interval", ideal=0.95, is_rate=True),
     "interval_length": Reading("Length", "Mean length of the interval", is_size=True),
     "se_over_sd": Reading("SE/SD", "Mean standard error over SD", ideal=1),
+    "power": Reading("Power", "Rejection of zero by a 5% test", is_rate=True),
     "no_mle": Reading("No MLE", "Share with no finite MLE", is_rate=True),
 }
 COUNTS = {"replications": "Reps", "failed": "Failed", "separated": "Sep."}

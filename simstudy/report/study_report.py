@@ -119,8 +119,8 @@ def _designs_table(results: Results) -> Table:
 def _problems(estimates: pd.DataFrame) -> list[dict]:
     """Each distinct error and warning, with how often it arose and where it first did."""
     fits = estimates[(estimates["error"] != "") | (estimates["warnings"] != "")]
-    by_term = ["term", "estimate", "std_error", "truth", "conf_low", "conf_high", "p_value"]
-    fits = fits[~fits.drop(columns=by_term, errors="ignore").duplicated()]
+    by_term = ["estimate", "std_error", "truth", "conf_low", "conf_high", "p_value", "null_value"]
+    fits = fits[~fits.drop(columns=["term", *by_term]).duplicated()]
     found = [
         {"kind": kind, "message": message, "count": len(rows), **rows.iloc[0].to_dict()}
         for kind, column in [("Error", "error"), ("Warning", "warnings")]

@@ -51,11 +51,11 @@ _ESTIMATOR_LOOKS = {
     "dzemski": Look("#CC79A7", "X", ":"),
     "analytical": Look("#E69F00", "s", "--", hollow=True),
     "jackknife": Look("#56B4E9", "D", "--", hollow=True),
-    "weighted_jackknife": Look("#0072B2", "D"),
+    "weighted_jackknife": Look("#0072B2", "D", (0, (7, 1.5))),
     "agent_jackknife": Look("#009E73", "P", "-."),
     "split_jackknife": Look("#882255", "o", (0, (3, 1, 1, 1, 1, 1)), hollow=True),
     "conditional_logit": Look("#999933", "*", (0, (6, 2))),
-    "bias_reduced": Look("#D55E00", "s"),
+    "bias_reduced": Look("#D55E00", "s", (0, (1.5, 1))),
     "reciprocity_test": Look("#0072B2", "o"),
     "reciprocity_test_mle": Look("#0072B2", "o", "--", hollow=True),
     "transitivity_test": Look("#D55E00", "s"),
@@ -67,7 +67,7 @@ _SPARE_LOOKS = [
     Look(color, marker, *fill)
     for color, (fill, marker) in zip(cycle(_SPARE_COLORS), product(_FILLS, "p<>X*PosD"))
 ]
-_GREYS = ["#000000", "#707070", "#383838"]
+_GREYS = ["#000000", "#686868"]
 MOST_LOOKS = len(_SPARE_LOOKS)
 
 
@@ -94,12 +94,17 @@ def looks(estimators: Iterable[str]) -> dict[str, Look]:
     return {name: chosen[name] for name in names}
 
 
-def recolored(styles: Mapping[str, Look], grey: bool) -> dict[str, Look]:
-    """The looks in greys if asked, or in the colours of a matplotlib style that has its own."""
-    key = "axes.prop_cycle"
-    has_own = matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key]
-    colors = _GREYS if grey else matplotlib.rcParams[key].by_key().get("color") if has_own else None
-    if not colors:
-        return dict(styles)
+def in_styles_colors(styles: Mapping[str, Look]) -> dict[str, Look]:
+    """The looks in the colours of the current matplotlib style, if it has its own."""
+    own, usual = (each["axes.prop_cycle"] for each in (matplotlib.rcParams, matplotlib.rcParamsDefault))
+    colors = own.by_key().get("color")
+    return _recolored(styles, colors) if colors and own != usual else dict(styles)
+
+
+def in_greys(styles: Mapping[str, Look]) -> dict[str, Look]:
+    return _recolored(styles, _GREYS)
+
+
+def _recolored(styles: Mapping[str, Look], colors: Iterable[str]) -> dict[str, Look]:
     pairs = zip(styles.items(), cycle(colors))
     return {name: replace(look, color=color) for (name, look), color in pairs}

@@ -13,7 +13,7 @@ from matplotlib.mathtext import MathTextParser
 from simstudy.errors import InputError, check_choice
 from simstudy.report.figures.facets import divide, draw_facets
 from simstudy.report.figures.kinds import KINDS
-from simstudy.report.figures.looks import MOST_LOOKS, Look, looks, recolored
+from simstudy.report.figures.looks import MOST_LOOKS, Look, in_greys, in_styles_colors, looks
 from simstudy.report.figures.panel import Kind, Sheet
 from simstudy.report.figures.scales import SCALES, Limits
 from simstudy.report.figures.style import COLUMN_WIDTH, TEXT_WIDTH, users_style
@@ -152,8 +152,9 @@ def _looks(selection: Selection, rows: pd.DataFrame, grey: bool) -> dict[str, Lo
         ].unique()
     )
     everyone = list(dict.fromkeys([*selection.study_estimators, *shown]))
-    dealt = recolored(looks(everyone if len(everyone) <= MOST_LOOKS else shown), grey)
-    return {name: dealt[name] for name in shown}
+    dealt = in_styles_colors(looks(everyone if len(everyone) <= MOST_LOOKS else shown))
+    chosen = {name: dealt[name] for name in shown}
+    return in_greys(chosen) if grey else chosen
 
 
 def _order_series(sheet: Sheet) -> None:

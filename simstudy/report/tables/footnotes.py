@@ -19,6 +19,7 @@ _STANDARD_ERRORS = {
 }
 _MEANINGS = {
     "rejection": "the share of 5% tests that reject the true value",
+    "power": "the share of 5% tests that reject zero",
     "coverage": "the share of 95% intervals that hold the true value",
     "interval_length": "the mean length of the 95% intervals",
     "se_over_sd": "the mean standard error over the standard deviation",

@@ -96,6 +96,8 @@ def _written(value: float, is_rate: bool) -> str:
     """Two digits, without the zero before the point: a cell is narrow."""
     if np.isnan(value):
         return "–"
+    if is_rate and 0 < min(value, 1 - value) < 0.005:  # it would be read as none, or as all
+        return "<.01" if value < 0.5 else ">.99"
     text = f"{value:.2f}" if is_rate else f"{value:.0e}" if abs(value) >= 1000 else f"{value:#.2g}"
     text = f"{value:.0f}" if 10 <= abs(value) < 1000 else text
     text = text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-").replace("inf", "∞")

@@ -64,10 +64,12 @@ def draw(axes: Axes, panel: Panel) -> None:
 
 def _intervals(rows: pd.DataFrame) -> pd.DataFrame:
     """Each interval less the truth, the estimator's own if it gave one, from the safest down."""
-    own = rows.reindex(columns=["conf_low", "conf_high"]).sub(rows["truth"], axis=0)
     half = CRITICAL_VALUE * rows["std_error"].where(rows["std_error"] >= 0)
-    low = own["conf_low"].fillna(rows["error"] - half)
-    high = own["conf_high"].fillna(rows["error"] + half)
+    normal = rows["conf_level"].isna()
+    # An own interval of another level is not a 95% one, and is left out as the measures leave it.
+    truth = rows["truth"].where(np.isclose(rows["conf_level"], 0.95))
+    low = (rows["error"] - half).where(normal, rows["conf_low"] - truth)
+    high = (rows["error"] + half).where(normal, rows["conf_high"] - truth)
     misses = (low > 0) | (high < 0)
     outcome = np.select([misses, rows["separated"]], list(_COLORS)[:0:-1], "Covers")
     nearness = ((high + low).abs() / (high - low)).fillna(0)  # |t| / 1.96, for a Wald interval
