@@ -16,7 +16,10 @@ from simstudy.report.tables.tabulation import table
 
 _FILE_STEM = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 _MAKERS: dict[str, Any] = {"figures": plot, "tables": table}
-_FORMATS = {"figures": (IMAGE_FORMATS, ("pdf", "png")), "tables": (TABLE_FORMATS, USUAL_FORMATS)}
+_FORMATS: dict[str, Any] = {
+    "figures": (IMAGE_FORMATS, ("pdf", "png")),
+    "tables": (TABLE_FORMATS, USUAL_FORMATS),
+}
 
 
 @dataclass(frozen=True)

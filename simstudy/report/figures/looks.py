@@ -96,7 +96,9 @@ def looks(estimators: Iterable[str]) -> dict[str, Look]:
 
 def in_styles_colors(styles: Mapping[str, Look]) -> dict[str, Look]:
     """The looks in the colours of the current matplotlib style, if it has its own."""
-    own, usual = (each["axes.prop_cycle"] for each in (matplotlib.rcParams, matplotlib.rcParamsDefault))
+    own, usual = (
+        each["axes.prop_cycle"] for each in (matplotlib.rcParams, matplotlib.rcParamsDefault)
+    )
     colors = own.by_key().get("color")
     return _recolored(styles, colors) if colors and own != usual else dict(styles)
 

@@ -44,12 +44,14 @@ def mark_off_scale(
             at = point(np.array([place]), np.array([edge]))
             # Marks at one place step sideways, so that none is hidden.
             taken = [m for m in axes.lines if m.get_gid() == OFF_SCALE]
-            step = 5.5 * sum(np.array_equal(m.get_data(), at) for m in taken)
+            step = 5.5 * sum(np.array_equal(np.transpose(m.get_xydata()), at) for m in taken)
             arrow = {"marker": _ARROWS[direction][side], "color": look.color, "markersize": 3}
             for style, out, gid in [(look.point, -4.5, None), (arrow, 0, OFF_SCALE)]:
-                shift = np.array(point(step, out * (2 * side - 1))) / 72
+                right, up = point(np.array(step / 72), np.array(out * (2 * side - 1) / 72))
                 mark = Line2D(*at, **style, gid=gid, zorder=4, clip_on=False, in_layout=False)
-                mark.set_transform(axes.transData + ScaledTranslation(*shift, inches))
+                mark.set_transform(
+                    axes.transData + ScaledTranslation(right.item(), up.item(), inches)
+                )
                 axes.add_artist(mark)
     return bool(((values < low) | (values > high)).any())
 
@@ -110,7 +112,7 @@ def _draw_rates_with_a_finite_mle(
     stems(
         places[moved], value[moved], finite[moved], color=look.color, linewidth=0.6, linestyle=":"
     )
-    style = {"marker": tick, "markersize": 7, "markeredgewidth": 1.2, "linestyle": "none"}
+    style: dict = {"marker": tick, "markersize": 7, "markeredgewidth": 1.2, "linestyle": "none"}
     axes.plot(*point(places[moved], finite[moved]), color=look.color, gid="mle_exists", **style)
     panel.sheet.key.add_mark("Rate among draws with a finite MLE", color="black", **style)
     panel.sheet.key.add_note(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from math import isfinite
 from numbers import Real
 from typing import Any
 
@@ -168,7 +169,7 @@ def _inches(width: Any) -> float | None:
         return _WIDTHS[width]
     if width is not None and not (isinstance(width, Real) and 2 <= float(width) <= 30):
         raise InputError(f"width is 'column', 'page' or from 2 to 30 inches, not {width!r}.")
-    return width and float(width)
+    return None if width is None else float(width)
 
 
 def _checked_axes(
@@ -182,7 +183,7 @@ def _checked_axes(
         check_choice("scale", scale, SCALES)
     for name, pair in limits.items():
         ends = [end for end in listed(pair) if end is not None]
-        numbers = all(isinstance(end, Real) and abs(end) < float("inf") for end in ends)
+        numbers = all(isinstance(end, Real) and isfinite(end) for end in ends)
         if len(listed(pair)) != 2 or not numbers or (len(ends) == 2 and ends[0] >= ends[1]):
             raise InputError(f"The limits of {name} are a low and a high number, not {pair!r}.")
         if scales.get(name) == "log" and min(ends, default=1) <= 0:

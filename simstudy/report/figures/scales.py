@@ -54,7 +54,7 @@ class Scale:
         least = self.low if self.name == "log" else self.linear
         most = max(-self.low, self.high, least * 1.01)
         for steps in [(1, 1.5, 2, 3, 4, 5, 6, 8), (1, 2, 5), (1, 3), (1,)]:
-            sizes = LogLocator(subs=steps, numticks=99).tick_values(least, most)
+            sizes = np.array(LogLocator(subs=steps, numticks=99).tick_values(least, most))
             sizes = sizes[sizes >= least * 0.999]
             signed = np.concatenate([-sizes[::-1], [0], sizes])
             ticks = signed[self.holds(signed)]

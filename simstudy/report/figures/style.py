@@ -86,7 +86,8 @@ def default_settings() -> AbstractContextManager[None]:
 @contextmanager
 def users_style(style: Any = None) -> Iterator[None]:
     """Our settings, under any that the user has changed in matplotlib, under `style`."""
-    with matplotlib.rc_context(_SETTINGS | _changed_settings()):
+    settings: dict = _SETTINGS | _changed_settings()
+    with matplotlib.rc_context(settings):
         try:
             matplotlib.style.use(style or [])
         except (OSError, KeyError, TypeError, ValueError) as error:

@@ -26,7 +26,8 @@ def draw(axes: Axes, panel: Panel) -> None:
     values = np.full(shape, np.nan)
     values[rows["_up"], rows["_across"]] = rows["value"].clip(*colors.get_clim())
     edges = (np.arange(count + 1) - 0.5 for count in shape[::-1])
-    axes.pcolormesh(*edges, values, cmap=colors.cmap, norm=colors.norm, ec="white", linewidth=0.5)
+    shading: dict = {"cmap": colors.cmap, "norm": colors.norm}
+    axes.pcolormesh(*edges, values, ec="white", linewidth=0.5, **shading)
     size = "x-small" if panel_inches(axes) / shape[1] > 0.27 else "xx-small"
     for _, row in rows.iterrows():
         red, green, blue, opacity = colors.to_rgba(values[row["_up"], row["_across"]])

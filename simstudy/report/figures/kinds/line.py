@@ -68,9 +68,11 @@ def _draw_setting_axis(axes: Axes, panel: Panel) -> Floats:
     kind = chosen or ("log" if wide else "linear")
     if kind == "log" and not positive:
         raise InputError(f"{name} reaches {points[0]:g}, so it cannot be on a log scale.")
-    ends = np.exp(padded(*np.log(points[[0, -1]]))) if kind == "log" else padded(*points[[0, -1]])
+    low, high = (
+        np.exp(padded(*np.log(points[[0, -1]]))) if kind == "log" else padded(*points[[0, -1]])
+    )
     linear = np.abs(points[points != 0]).min(initial=1)
-    scale = Scale(kind, *overruled(tuple(ends), limits), linear)
+    scale = Scale(kind, *overruled((low, high), limits), linear)
     scale.apply(axes, "x")
     axes.set_xlabel(panel.label(name, scale))
     if kind != "linear" or len(points) <= 6:

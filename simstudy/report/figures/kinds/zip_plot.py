@@ -50,9 +50,9 @@ def draw(axes: Axes, panel: Panel) -> None:
     for outcome, colors in _COLORS.items():
         if (chosen := (outcomes == outcome).to_numpy()).any():
             heights = np.column_stack([bottoms, bottoms, bottoms + step, bottoms + step]).ravel()
-            sides = (np.outer(side * chosen, [0, 1, 1, 0]).ravel() for side in (left, right))
+            x1, x2 = (np.outer(side * chosen, [0, 1, 1, 0]).ravel() for side in (left, right))
             color = colors[panel.sheet.grey]
-            axes.fill_betweenx(heights, *sides, color=color, linewidth=0)
+            axes.fill_betweenx(heights, x1, x2, color=color, linewidth=0)
             key.add_mark(outcome, color=color, linestyle="-", linewidth=3)
     for beyond, edge, marker in [(ends[0] < left, left, "<"), (ends[1] > right, right, ">")]:
         _, first = np.unique(bottoms[beyond] // 12.5, return_index=True)  # one mark to a band
