@@ -19,10 +19,11 @@ CAPTION = (
 )
 _LOOKS = {
     "reproduced": Look("#0072B2", "o", "none"),
+    "inconclusive": Look("#777777", "D", "none", hollow=True),
     "separation": Look("#E69F00", "s", "none", hollow=True),
     "differs": Look("#7A1F00", "X", "none"),
 }
-_SIZES = {"reproduced": 1.8, "separation": 3.5, "differs": 4.5}
+_SIZES = {"reproduced": 1.8, "inconclusive": 2.8, "separation": 3.5, "differs": 4.5}
 
 
 def draw_agreement(comparison: pd.DataFrame) -> Figure:

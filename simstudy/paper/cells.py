@@ -15,13 +15,23 @@ from simstudy.files import write_if_changed
 from simstudy.paper.verdicts import KEYS, compare, decimals
 from simstudy.report.names import estimator_name
 from simstudy.report.tables.layout import Cell, number
+from simstudy.study.analysis.performance import summarise
+from simstudy.study.analysis.results import Results
 
 _NUMBERS = dict.fromkeys(["value", "mcse", "replications", "failed", "separated", "warned"], float)
-_TYPES = {**dict.fromkeys(KEYS, str), **_NUMBERS, "seed": str}
+_TYPES = {**dict.fromkeys(KEYS, str), **_NUMBERS, "seed": str, "value_unseparated": float}
 
 
 def cells_path(tables_dir: Path, exhibit: str) -> Path:
     return tables_dir / "cells" / f"{exhibit}.csv"
+
+
+def measured(results: Results) -> pd.DataFrame:
+    """The summary, with each value as it would be without the estimator's separated draws."""
+    rows, keys = results.estimates, [*KEYS, *results.swept]
+    rest = summarise(rows[~rows["status"].str.startswith("separated")], results.swept)
+    beside = rest[[*keys, "value"]].rename(columns={"value": "value_unseparated"})
+    return results.summary().merge(beside, on=keys, how="left")
 
 
 def write_cells(frame: pd.DataFrame, path: Path) -> None:
@@ -38,11 +48,14 @@ class Cells:
             frame = pd.read_csv(
                 path,
                 dtype=_TYPES,
-                usecols=list(_TYPES),
+                usecols=lambda column: column in _TYPES,
                 keep_default_na=False,
-                na_values={column: [""] for column in _NUMBERS},
+                na_values={column: [""] for column, kind in _TYPES.items() if kind is float},
             )
-        except ValueError as error:
+            frame = frame[[*KEYS, *_NUMBERS, "seed"]].assign(
+                value_unseparated=frame.get("value_unseparated", math.nan)  # release 0.1 had none
+            )
+        except (ValueError, KeyError) as error:
             raise InputError(
                 f"{path} is damaged. Delete it and build {path.stem} again."
             ) from error
@@ -69,13 +82,22 @@ class Cells:
             return replace(number(ours["value"], digits), hint="".join(hints))
         row = self._compared[key]
         is_random = math.isfinite(row["z"])
-        hints.append(f"z = {row['z']:.1f}" if is_random else f"{ours['value']:.6g}")
+        gap = f"z = {row['z']:.1f}, allowance {row['allowance']:.2g}"
+        hints.append(gap if is_random else f"{ours['value']:.6g}")
         return replace(
             number(ours["value"], decimals(row["published"])),
             aside=row["published"],
             flag=row["verdict"],
             hint=", ".join([row["verdict"], *hints]),
         )
+
+    def with_error(self, *key: str, digits: int = 3) -> Cell:
+        """The cell, with its Monte Carlo error in brackets."""
+        cell, mcse = self(*key, digits=digits), self._ours.get(key, {}).get("mcse", math.nan)
+        if not math.isfinite(mcse):
+            return cell
+        error = number(mcse, digits)
+        return replace(cell, error=Cell(f"({error.text})", latex=f"({error.latex})"))
 
     def sampling_note(self, unit: str = "replications") -> str:
         """How many draws are behind the cells, with what seed, and how many failed or warned."""

@@ -9,12 +9,15 @@ import pandas as pd
 from simstudy.resources import bundled
 
 KEYS = ["design", "estimator", "term", "measure"]
-COLUMNS = ["exhibit", *KEYS, "published", "reproduced", "mcse", "z", "verdict"]
+COLUMNS = ["exhibit", *KEYS, "published", "reproduced", "mcse", "z", "verdict", "allowance"]
 VERDICTS = {
-    "reproduced": "Within three Monte Carlo standard errors of the published value or, where "
-    "nothing is random, within one unit of its last digit before rounding.",
-    "separation": "A moment or range that is not reproduced, where the estimator met samples with "
-    "no finite MLE. Its value depends on where the optimiser stops.",
+    "reproduced": "Within three Monte Carlo standard errors of the published value, and that "
+    "allowance is at most half the cell's scale. Where nothing is random, within one unit of the "
+    "last printed digit.",
+    "inconclusive": "Within three standard errors, but the allowance is wider than that, so the "
+    "comparison could hardly have failed.",
+    "separation": "A moment or a range that disagrees, and that moves by more than the allowance "
+    "when samples with no finite MLE are left out. It depends on where an optimiser stops.",
     "differs": "Any other disagreement. Among this many cells, one or two differ by chance.",
     "skipped": "Its data could not be had.",
 }
@@ -24,7 +27,9 @@ PAPER_BOOTSTRAP_DRAWS = 499
 
 _MOST_LISTED = 8
 _RATES = {"rejection", "rejection_bootstrap"}
-_MOMENTS_AND_RANGES = {"bias", "sd", "rmse", "bias_over_sd", "range_5_95"}
+_SPREADS = {"sd", "rmse", "range_5_95"}
+_MOMENTS_AND_RANGES = {"bias", "bias_over_sd", *_SPREADS}
+_FIXED_SCALES = {"bias_over_sd": 1.0, **dict.fromkeys(_RATES, 0.3)}
 
 
 @cache
@@ -35,23 +40,31 @@ def published_cells() -> pd.DataFrame:
     return cells.assign(replications=pd.to_numeric(cells["replications"]))
 
 
-def decimals(published: str) -> int:
-    return len(published.partition(".")[2])
+def published(exhibit: str) -> dict[tuple[str, ...], str]:
+    """One table's published values, by (design, estimator, term, measure)."""
+    cells = published_cells().query("exhibit == @exhibit")
+    return dict(zip(map(tuple, cells[KEYS].to_numpy()), cells["published"], strict=True))
+
+
+def decimals(printed: str) -> int:
+    return len(printed.partition(".")[2])
 
 
 def compare(exhibit: str, cells: pd.DataFrame) -> pd.DataFrame:
     """The exhibit's rows of comparison.csv. With no `cells` at all, each is `skipped`.
 
-    `cells` has the four keys, `value`, `mcse`, `replications` and `separated`.
+    `cells` has the four keys, `value`, `mcse`, `replications` and `value_unseparated`.
     """
     paper = published_cells().query("exhibit == @exhibit")
     paper = paper.rename(columns={"replications": "paper_replications"})
     if cells.empty or paper.empty:
         return paper.assign(verdict="skipped").reindex(columns=COLUMNS)
     both = paper.merge(cells, on=KEYS, how="left", validate="one_to_one")
-    rows = list(both.itertuples())
-    both["z"] = [_z(cell) for cell in rows]
-    both["verdict"] = [_verdict(cell, z) for cell, z in zip(rows, both["z"], strict=True)]
+    errors = pd.Series([_error(cell) for cell in both.itertuples()])
+    both["z"] = (both["value"] - both["published"].astype(float)) / errors
+    both["allowance"] = Z_LIMIT * errors
+    spreads = paper.query("measure == 'sd'").set_index(KEYS[:3])["published"].to_dict()
+    both["verdict"] = [_verdict(cell, spreads) for cell in both.itertuples()]
     return both.rename(columns={"value": "reproduced"})[COLUMNS]
 
 
@@ -79,28 +92,38 @@ def _is_random(cell: Any) -> bool:
     return not math.isnan(cell.paper_replications) or cell.measure == "t_statistic"
 
 
-def _z(cell: Any) -> float:
-    """The gap over the root of our Monte Carlo variance, the paper's, and its rounding squared."""
+def _error(cell: Any) -> float:
+    """The gap's: the root of our Monte Carlo variance, the paper's, and its rounding squared."""
     if not _is_random(cell) or not cell.replications > 0:
         return math.nan
-    published, ours, theirs = float(cell.published), cell.replications, cell.paper_replications
+    printed, ours, theirs = float(cell.published), cell.replications, cell.paper_replications
     if cell.measure in _RATES:
-        pooled = (ours * cell.value + theirs * published) / (ours + theirs)
+        pooled = (ours * cell.value + theirs * printed) / (ours + theirs)
         variance = pooled * (1 - pooled) * (1 / ours + 1 / theirs)
     elif cell.measure == "t_statistic":
         variance = cell.mcse**2 * (1 + (ours - 1) / (PAPER_BOOTSTRAP_DRAWS - 1))
     else:
         variance = cell.mcse**2 * (1 + ours / theirs)
     rounding = 0.5 * 10.0 ** -decimals(cell.published)
-    return (cell.value - published) / math.sqrt(variance + rounding**2)
+    return math.sqrt(variance + rounding**2)
 
 
-def _verdict(cell: Any, z: float) -> str:
-    if _is_random(cell):
-        agrees = abs(z) <= Z_LIMIT
-    else:
+def _scale(cell: Any, spreads: dict[tuple, str]) -> float:
+    """The size of a gap that would matter. `spreads` are the exhibit's published SDs."""
+    if cell.measure == "bias":
+        return float(spreads[cell.design, cell.estimator, cell.term])
+    if cell.measure in _SPREADS:
+        return float(cell.published)
+    # A mean degree can be printed as 0.0, so the scale is never less than ten of the last digit.
+    own = max(abs(float(cell.published)), 10.0 ** (1 - decimals(cell.published)))
+    return _FIXED_SCALES.get(cell.measure, own)
+
+
+def _verdict(cell: Any, spreads: dict[tuple, str]) -> str:
+    if not _is_random(cell):
         agrees = abs(cell.value - float(cell.published)) <= 10.0 ** -decimals(cell.published)
-    if agrees:
-        return "reproduced"
-    met_separation = cell.separated > 0 and math.isfinite(cell.value)
-    return "separation" if met_separation and cell.measure in _MOMENTS_AND_RANGES else "differs"
+        return "reproduced" if agrees else "differs"
+    if abs(cell.z) <= Z_LIMIT:
+        return "reproduced" if cell.allowance <= _scale(cell, spreads) / 2 else "inconclusive"
+    moved = abs(cell.value - cell.value_unseparated) > cell.allowance
+    return "separation" if moved and cell.measure in _MOMENTS_AND_RANGES else "differs"

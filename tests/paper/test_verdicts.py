@@ -4,16 +4,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simstudy.paper.verdicts import COLUMNS, KEYS, compare, published_cells
+from simstudy.paper.verdicts import COLUMNS, KEYS, compare, published, published_cells
 
 BIAS = ("table2", "dense", "mle", "x", "bias")  # published: 0.060, from 1,000 replications
 RATE = ("table2", "dense", "mle", "x", "rejection")  # 0.273
+SD = ("table2", "medium", "agent_jackknife", "x", "sd")  # 0.067
 FIXED = ("table4", "coefficients", "mle", "border", "estimate")  # -0.655
 BOOTSTRAP = ("table5", "law_firm", "mle", "transitivity", "t_statistic")  # 14.90
 
 
-def judged(key, value, mcse=math.nan, replications=math.nan, separated=0):
-    numbers = {"value": value, "mcse": mcse, "replications": replications, "separated": separated}
+def judged(key, value, mcse=math.nan, replications=math.nan, unseparated=math.nan):
+    numbers = {"value": value, "mcse": mcse, "replications": replications}
+    numbers["value_unseparated"] = unseparated
     cells = pd.DataFrame([dict(zip(KEYS, key[1:], strict=True)) | numbers])
     return compare(key[0], cells).set_index(KEYS).loc[key[1:]]
 
@@ -41,20 +43,37 @@ def test_the_bootstrap_is_the_error_of_table_5():
 
 
 @pytest.mark.parametrize(
-    ("key", "value", "separated", "verdict"),
-    [
-        (BIAS, 0.064, 0, "reproduced"),
-        (BIAS, 0.064, 5, "reproduced"),
-        (BIAS, 0.065, 0, "differs"),
-        (BIAS, 0.065, 5, "separation"),
-        (BIAS, math.nan, 5, "differs"),
-        (RATE, 0.5, 5, "differs"),
-        (FIXED, -0.6559, 0, "reproduced"),
-        (FIXED, -0.6561, 0, "differs"),
+    ("key", "value", "unseparated", "verdict"),
+    [  # the allowance of the bias is 3 × √(2 × 0.001² + 0.0005²) = 0.0045
+        (BIAS, 0.064, 0.064, "reproduced"),
+        (BIAS, 0.064, 0.050, "reproduced"),
+        (BIAS, 0.065, 0.065, "differs"),
+        (BIAS, 0.065, 0.061, "differs"),
+        (BIAS, 0.065, 0.060, "separation"),
+        (BIAS, 0.065, math.nan, "differs"),
+        (BIAS, math.nan, 0.060, "differs"),
+        (RATE, 0.5, 0.273, "differs"),
+        (FIXED, -0.6559, math.nan, "reproduced"),
+        (FIXED, -0.6561, math.nan, "differs"),
     ],
 )
-def test_verdicts(key, value, separated, verdict):
-    assert judged(key, value, 0.001, 1000, separated).verdict == verdict
+def test_verdicts(key, value, unseparated, verdict):
+    assert judged(key, value, 0.001, 1000, unseparated).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "scale"),
+    [(SD, 0.067, 0.067), (BIAS, 0.060, float(published("table2")[*BIAS[1:-1], "sd"]))],
+)
+def test_agreement_is_inconclusive_once_the_allowance_passes_half_the_scale(key, value, scale):
+    limit = math.sqrt(((scale / 6) ** 2 - 0.0005**2) / 2)
+    assert judged(key, value, 0.99 * limit, 1000).verdict == "reproduced"
+    assert judged(key, value, 1.01 * limit, 1000).verdict == "inconclusive"
+
+
+def test_a_rate_from_few_draws_is_inconclusive():
+    assert judged(RATE, 0.25, replications=20).verdict == "inconclusive"
+    assert judged(RATE, 0.25, replications=1000).verdict == "reproduced"
 
 
 def test_z_is_standard_normal_when_both_runs_estimate_the_same_bias():

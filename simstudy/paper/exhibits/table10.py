@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from simstudy.paper.cells import Cells
+from simstudy.paper.cells import Cells, measured
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import REGIMES, STOPPING_NOTE, headings, labels
 from simstudy.report.names import MEASURE_NAMES, estimator_name
@@ -36,7 +36,7 @@ EXHIBITS = [
         "table10",
         "Averaging over labelings of the agents",
         cost=350,
-        compute=lambda workspace: workspace.simulate("table10").summary(),
+        compute=lambda workspace: measured(workspace.simulate("table10")),
         layout=layout,
     )
 ]

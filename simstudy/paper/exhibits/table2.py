@@ -1,6 +1,6 @@
 """Table 2: six estimators of the probit coefficient. Two companions show what separation hides."""
 
-from simstudy.paper.cells import Cells
+from simstudy.paper.cells import Cells, measured
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import (
     HOMOPHILY_NOTE,
@@ -51,7 +51,7 @@ EXHIBITS = [
         "table2",
         "Estimators of the probit coefficient",
         cost=40,
-        compute=lambda workspace: workspace.simulate("table2").summary(),
+        compute=lambda workspace: measured(workspace.simulate("table2")),
         layout=layout,
     ),
     TableExhibit(

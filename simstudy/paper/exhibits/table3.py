@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from simstudy.paper.cells import Cells
+from simstudy.paper.cells import Cells, measured
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import HOMOPHILY_NOTE, four_regimes
 from simstudy.paper.workspace import Workspace
@@ -14,7 +14,7 @@ MEASURES = ("bias_over_sd", "rejection", "rejection_bootstrap")
 
 def compute(workspace: Workspace) -> pd.DataFrame:
     """The study's estimators are `test_<method>` and `bootstrap_<method>`."""
-    summary = workspace.simulate("table3").summary()
+    summary = measured(workspace.simulate("table3"))
     kind, method = (summary["estimator"].str.split("_", n=1).str[part] for part in (0, 1))
     measure = summary["measure"].where(kind == "test", summary["measure"] + "_bootstrap")
     return summary.assign(estimator=method, measure=measure).query("measure in @MEASURES")
