@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from simstudy.paper.cells import Cells, cells_path, write_cells
+from simstudy.paper.claims.scorecard import judge_claims
 from simstudy.paper.datasets import DataFile
 from simstudy.paper.verdicts import describe
 from simstudy.paper.workspace import Workspace
@@ -58,6 +59,7 @@ class TableExhibit(Exhibit):
         path = cells_path(tables_dir, self.name)
         write_cells(self.compute(workspace).assign(seed=workspace.seed), path)
         cells = Cells(path)
+        judge_claims(self.name, workspace, cells, tables_dir)
         table = self.layout(cells)
         write_table(replace(table, title=self.title), tables_dir / self.name)
         printed = [to_text(replace(table, title=self.heading)), describe(cells.comparison)]

@@ -9,6 +9,7 @@ import pandas as pd
 from simstudy.files import write_if_changed
 from simstudy.paper.agreement import CAPTION, draw_agreement
 from simstudy.paper.cells import Cells, cells_path
+from simstudy.paper.claims.scorecard import write_scorecard
 from simstudy.paper.exhibit import Exhibit, FigureExhibit, TableExhibit
 from simstudy.paper.verdicts import (
     COLUMNS,
@@ -18,8 +19,15 @@ from simstudy.paper.verdicts import (
 )
 from simstudy.report.figures.style import TEXT_WIDTH, figure_style, save_figure
 from simstudy.report.pages import linked_figure, render
+from simstudy.report.tables.export import USUAL_FORMATS
 from simstudy.report.tables.layout import Table
 
+CITATION = (
+    "David W. Hughes, “A jackknife bias correction for nonlinear network data models with fixed "
+    "effects”, Journal of Econometrics 253 (2026), 106130, doi:10.1016/j.jeconom.2025.106130. The "
+    "claims and the cells compared here are those of the preprint, arXiv 2203.15603. The "
+    "journal's may differ."
+)
 _FORMATS = ("pdf", "png")
 
 
@@ -33,6 +41,10 @@ class Entry:
     @property
     def table(self) -> Table:
         return self.exhibit.layout(self.cells)
+
+    @property
+    def files(self) -> list[str]:
+        return [f"{self.exhibit.name}.{each}" for each in USUAL_FORMATS if not self.cells.skipped]
 
     @property
     def counts(self) -> dict[str, int]:
@@ -50,17 +62,12 @@ class Entry:
 
     @property
     def where(self) -> str:
-        """The designs of the cells that are not reproduced; for estimates, the size of the gaps."""
+        """The designs of the cells that disagree; for estimates, the size of the gaps."""
         rows = self.cells.comparison.query("verdict in ('separation', 'differs')")
         if (rows["measure"] == "estimate").any():
             return _gaps_in_standard_errors(self.cells.comparison)
         counts = rows.groupby("design", sort=False).size()
-        places = ", ".join(f"{design.replace('_', ' ')} ({n})" for design, n in counts.items())
-        # A few exploding draws can make the Monte Carlo error so large that any value would agree.
-        agreed = self.cells.comparison.query("verdict == 'reproduced'")
-        vast = (agreed["mcse"] > 1 + agreed["published"].astype(float).abs()).sum()
-        caveat = f"{vast} reproduced only within a Monte Carlo error larger than the value"
-        return "; ".join(filter(None, [places, caveat if vast else ""]))
+        return ", ".join(f"{design.replace('_', ' ')} ({n})" for design, n in counts.items())
 
 
 def write_comparison(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.DataFrame:
@@ -90,6 +97,8 @@ def write_overview(exhibits: Mapping[str, Exhibit], tables_dir: Path) -> pd.Data
     tables = [entry for entry in entries if len(entry.cells.comparison)]
     simulated = published_cells().dropna(subset="replications")["exhibit"]
     values = {
+        "scorecard": write_scorecard(tables_dir),
+        "citation": CITATION,
         "tables": tables,
         "companions": [e for e in entries if e.cells.comparison.empty and not e.cells.skipped],
         "trials": [e.exhibit.label for e in tables if not e.cells.skipped and e.is_trial],

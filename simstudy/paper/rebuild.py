@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from simstudy.errors import InputError, SimstudyWarning, check_choice
+from simstudy.paper.claims.scorecard import read_scorecard
 from simstudy.paper.exhibit import Exhibit, all_exhibits
 from simstudy.paper.overview import write_comparison, write_overview
 from simstudy.paper.verdicts import tally
@@ -32,6 +33,8 @@ def replicate(workspace: Workspace, tables_dir: Path, names: object = None) -> I
     finally:
         # Also after an error or Ctrl-C, so that the overview never contradicts the tables.
         comparison = write_overview(exhibits, tables_dir)
+    if (scorecard := read_scorecard(tables_dir)).lines:
+        yield scorecard.as_text()
     yield f"{len(comparison)} cells: {tally(comparison) or 'none'}. See {tables_dir / 'index.html'}"
 
 

@@ -62,6 +62,10 @@ def test_a_longer_run_keeps_the_stored_replications_and_other_tables():
 def test_table_10_starts_from_table_2_and_the_other_simulations_fill_their_cells():
     cells = replicate("[table2,table3,table8,table10]")
     assert cells["reproduced"].count() == len(cells) == 96 + 36 + 64 + 72
+    checks = pd.read_csv(TABLES / "claims.csv").query("among == 'all draws'")
+    assert set(checks["exhibit"]) == {"table2", "table3", "table8", "table10"}
+    assert checks["value"].notna().all()  # each claim names rows that its study has
+    assert set(checks["verdict"]) == {"undecided"}
     cells["estimator"] = cells["estimator"].str.removesuffix("_1")
     shared = cells.query("exhibit == 'table2'").merge(
         cells.query("exhibit == 'table10'"), on=["design", "estimator", "measure"]
