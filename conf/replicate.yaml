@@ -21,8 +21,9 @@ hydra:
       Stop it at any time: the same command resumes, and computes only what is missing.
 
         exhibits=[table2,figure1]  only these, from table1 to table11, figure1, and the companions
-                                   no_mle, no_mle_trade, table2_mle_exists, table2_extended and
-                                   table4_dyadic; the others' files stay as they are
+                                   no_mle, no_mle_trade, table2_mle_exists, table2_extended,
+                                   table4_dyadic, table6_likelihood, table6_convergence,
+                                   table8_target and table11_start; other files stay as they are
         profile=quick              20 replications a design, written under output_dir
         tables_dir=DIR             where tables, figures and the report go (paper_tables)
         output_dir=DIR             where every replication is stored (outputs/paper)

@@ -42,16 +42,18 @@ def transitivity_tests(sample: Sample, draws: int) -> pd.DataFrame:
 def zero_inflated_gravity(sample: Sample) -> pd.DataFrame:
     """Both models' coefficients, and the effects on the volume where there is trade."""
     coefficients = _corrections([ESTIMATORS[method](sample) for method in METHODS])
-    model, _, term = coefficients["term"].str.rpartition(":").T.to_numpy()
     over_all_pairs: list[Any] = default_effects(sample.network)
     trading = sample.network.links > 0
     effects = [replace(each, mean=_volume_in_millions, pairs=trading) for each in over_all_pairs]
     averages = _corrections([estimate_averages(sample, effects, method) for method in METHODS])
-    blocks = [
-        coefficients.assign(design=[name or "volume" for name in model], term=term),
-        averages.assign(design="average_effects"),
-    ]
+    blocks = [by_model(coefficients), averages.assign(design="average_effects")]
     return pd.concat(blocks, ignore_index=True)
+
+
+def by_model(cells: pd.DataFrame) -> pd.DataFrame:
+    """Split a term such as `zero:border` into a design and a term. The rest are the volume's."""
+    model, _, term = cells["term"].str.rpartition(":").T.to_numpy()
+    return cells.assign(design=[name or "volume" for name in model], term=term)
 
 
 def _volume_in_millions(_zero: Floats, volume: Floats, _dispersion: float) -> Floats:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from simstudy.paper.cells import Cells
+from simstudy.paper.verdicts import decimals, published
 from simstudy.report.names import MEASURE_NAMES, estimator_name
-from simstudy.report.tables.layout import Cell, Row, Table
+from simstudy.report.tables.layout import Cell, Row, Table, number
 
 # Each regime's name, then the range of its fixed effects as text and as LaTeX.
 REGIMES = {
@@ -46,6 +47,11 @@ def labels(*texts: str) -> list[Cell]:
 
 def headings(texts: Iterable[str], span: int) -> list[Cell]:
     return [Cell(text, span, heading=True) for text in texts]
+
+
+def published_cell(exhibit: str, *key: str) -> Cell:
+    printed = published(exhibit)[key]
+    return number(float(printed), decimals(printed))
 
 
 def regime_label(regime: str, span: int = 1) -> Cell:

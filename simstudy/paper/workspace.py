@@ -14,6 +14,7 @@ from simstudy.estimators import Sample
 from simstudy.files import write_if_changed
 from simstudy.network import Network
 from simstudy.paper.datasets import DataFolder
+from simstudy.paper.evidence.climbing import climb
 from simstudy.study.analysis.results import Results
 from simstudy.study.definition.config import study_from_config
 from simstudy.study.definition.seeds import DEFAULT_SEED
@@ -67,7 +68,8 @@ class Workspace:
     ) -> pd.DataFrame:
         """`analysis(sample, **settings)`, from the store unless data, settings or code changed."""
         data_key = digest(network.links.tobytes() + network.covariates.tobytes()) + family
-        code = source_digest([Path(inspect.getfile(analysis)).read_text(encoding="utf-8")])
+        sources = [Path(inspect.getfile(each)) for each in (analysis, climb)]
+        code = source_digest([path.read_text(encoding="utf-8") for path in sources])
         key = digest(repr([data_key, network.terms, settings, self.seed, code, NUMERICS]))
         path = self.output_dir / "empirical" / f"{analysis.__name__}-{key}.parquet"
         try:

@@ -77,7 +77,7 @@ def test_every_table_compiles_and_fits_a_page_with_inch_margins(tmp_path):
 
 
 def test_the_overview_counts_and_marks_what_differs(tmp_path):
-    store(tmp_path, "table1", replications=20)
+    store(tmp_path, "table1", replications=20, mcse=0.0)
     store(tmp_path, "table7", value=lambda cells: cells["value"].replace(47.5, 40.0))
     EXHIBITS["table4"].skip(tmp_path)
     write_overview(EXHIBITS, tmp_path)
@@ -97,12 +97,14 @@ def test_the_overview_counts_and_marks_what_differs(tmp_path):
 def test_agreement_that_rests_on_a_vast_error_is_pointed_out(tmp_path):
     store(tmp_path, "table2", mcse=lambda cells: 0.001 + 1e5 * (cells["value"] < -20))
     write_overview(EXHIBITS, tmp_path)
-    assert "1 reproduced only within" in (tmp_path / "README.md").read_text(encoding="utf-8")
+    text = (tmp_path / "README.md").read_text(encoding="utf-8")
+    assert "95 of 96 cells are reproduced" in text
+    assert "For 1 the comparison is inconclusive" in text
 
 
 def test_the_help_and_the_data_editors_readme_name_every_companion():
     companions = [name for name, exhibit in EXHIBITS.items() if exhibit.label == name]
-    assert len(companions) == 5
+    assert len(companions) == 9
     for path in (bundled("conf") / "replicate.yaml", bundled("replication") / "README.md"):
         text = path.read_text(encoding="utf-8")
         assert [name for name in companions if name not in text] == []

@@ -1,0 +1,1 @@
+"""Experiments on why some of the paper's tables differ from ours."""
