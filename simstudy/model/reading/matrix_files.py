@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,9 @@ def _matrix(
             f"{source} has over {MAX_AGENTS:,} rows, the limit for a matrix. If it lists pairs, "
             'end the formula with the columns of ids, as in "y ~ x | sender + receiver".'
         )
+    below_titles = list(dropwhile(lambda row: not any(row[1][1:]), lines))
+    if below_titles and _worded(below_titles[0][1]):  # a spreadsheet pads titles with delimiters
+        lines = below_titles
     grid = _grid(lines, delimiter, source)
     top, side = _margins(grid, square)
     cells, name = grid[top:, side:], next(iter(request.columns))

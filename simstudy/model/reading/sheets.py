@@ -84,6 +84,8 @@ def without_preamble(rows: list[Row], source: str, notes: Notes) -> list[Row]:
         title = is_word(first) and not any(others) and len(others) + 1 < width
         if not (comment or title or first == "sep="):
             return rows[position:]
+        if title and not comment:
+            notes.add(f"Line {number} of {source} was skipped as a title: {first!r}.")
         if len(others) + 1 == width and re.match(r"[#%]\w", first):
             notes.warn(
                 f"Line {number} of {source} starts with {first!r} and was skipped as a comment. "

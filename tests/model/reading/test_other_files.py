@@ -143,6 +143,13 @@ def test_a_matrix_with_unmatched_ids_names_them(flows, tmp_path, spoil, message)
         simstudy.fit("y ~ 1", tmp_path / "links.csv")
 
 
+def test_a_padded_title_above_a_matrix_is_skipped(flows, tmp_path):
+    links = flows.pivot(index="o", columns="d", values="link").add_prefix("p").add_prefix("p", 0)
+    (tmp_path / "links.csv").write_text(f"Links in 2020{',' * len(links)}\n{links.to_csv()}")
+    read, given = (simstudy.fit("y ~ 1", {"y": y}) for y in (tmp_path / "links.csv", links))
+    assert_allclose(read.network.outcome, given.network.outcome)
+
+
 @pytest.mark.parametrize(
     ("first", "message"),
     [("#N/A", "'#N/A' was kept"), ("NA", "'NA' was kept"), ("#tag", "skipped as a comment")],
