@@ -22,5 +22,7 @@ if __name__ == "__main__":
             if image:
                 drawn = io.BytesIO()
                 names["figure"].savefig(drawn, format="png", dpi=125)
-                fewer_colours = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+                fewer_colours = (
+                    Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+                )
                 fewer_colours.save(DOCS / image, optimize=True)

@@ -18,6 +18,7 @@ from simstudy.families import FAMILIES
 from simstudy.model import example_data
 from simstudy.report.coefficients import coefficient_plot
 from simstudy.resources import bundled
+from simstudy.study.trial import try_estimators
 
 FORMULA = "link ~ log_distance + same_sector | sender + receiver"
 
@@ -65,6 +66,19 @@ def test_bootstrap_intervals(run):
     assert "note: The bootstrap draws" in printed.err
 
 
+def test_simulate_adds_the_librarys_trial_and_keeps_each_format_whole(run):
+    formula = FORMULA.replace("link", "sales")
+    command = ["example", formula, "--family=poisson", "--simulate=20", "--seed=4", "--format"]
+    result = simstudy.fit(formula, example_data(), family="poisson")
+    expected = try_estimators(result, 20, seed=4).table
+    content = json.loads(run(*command, "json").out)["simulation"]
+    assert_allclose([row["rmse"] for row in content["estimators"]], expected["rmse"])
+    assert "assumes that the model is right" in run(*command, "text").out
+    printed = run(*command, "csv")
+    assert len(pd.read_csv(io.StringIO(printed.out))) == 2
+    assert "20 networks drawn from the fitted model" in printed.err
+
+
 def test_remedies_name_flags(run, tmp_path):
     once = example_data().query("sender < receiver")
     once.assign(log_distance=once.log_distance.mask(once.sender == 1)).to_csv(tmp_path / "once.csv")
@@ -83,6 +97,7 @@ def test_remedies_name_flags(run, tmp_path):
         (["--test", "transitive"], "Did you mean 'transitivity'"),
         (["--bootstrap", "9"], "applies to tests"),
         (["--draws", "99"], "--draws 99 applies only with --interval bootstrap"),
+        (["--simulate", "0"], "number of networks"),
         (["--plot", "figure.doc"], ".pdf, .png, .svg"),
         (["--weights", "size"], "Weights are not supported"),
         (["--bipartite", "--undirected"], "With --bipartite each"),

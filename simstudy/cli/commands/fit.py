@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import json
 import re
 import sys
 import warnings
@@ -15,6 +16,7 @@ from simstudy.errors import InputError, SimstudyError, check_choice, check_integ
 
 if TYPE_CHECKING:
     from simstudy.model import Summary
+    from simstudy.study.trial import Trial
 
 _PLOT_FORMATS = (".pdf", ".png", ".svg")
 _EPILOG = """\
@@ -69,7 +71,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--draws", type=int, help="for --interval bootstrap; default: 199")
     add("--leave-out", type=int, metavar="L", help="diagonals a subsample leaves out; default: 1")
     add("--relabelings", type=int, metavar="R", help="orders of the agents to average; default: 1")
-    add("--seed", type=int, help="for relabelings, splits and the bootstrap; default: 0")
+    add("--seed", type=int, help="for relabelings, splits and all draws; default: 0")
     add("--n-jobs", type=int, metavar="CORES", help="-1 uses all; default: 1")
 
     add = parser.add_argument_group("data").add_argument
@@ -97,6 +99,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--marginal-effects", action="store_true", default=False, help="add average effects")
     add("--test", action="append", default=[], metavar="NAME", help="add a test; repeatable")
     add("--bootstrap", type=int, default=0, metavar="DRAWS", help="for the tests' standard errors")
+    add(
+        "--simulate",
+        type=int,
+        default=None,
+        metavar="R",
+        help="try the estimators and intervals on R networks drawn from the fit; 500 is usual",
+    )
     add("--format", choices=["text", "csv", "json", "latex"], default="text", help="default: text")
     add("--plot", type=Path, default=None, metavar="FILE", help="save a plot: .pdf, .png or .svg")
     return parser
@@ -108,20 +117,21 @@ def main(argv: list[str]) -> None:
     if plot:
         check_choice("plot format", plot.suffix.lower(), _PLOT_FORMATS)
     with _in_terms_of_flags() as warned:
-        summary = _summarise(**options)
-    _print(summary, form, warned)
+        summary, trial = _compute(**options)
+    _print(summary, trial, form, warned)
     if plot:
         _save_plot(summary, plot)
 
 
-def _summarise(
+def _compute(
     data: str,
     matrix: list[str],
     marginal_effects: bool,
     test: list[str],
     bootstrap: int,
+    simulate: int | None,
     **options: Any,
-) -> "Summary":
+) -> tuple["Summary", "Trial | None"]:
     from simstudy.averages import TESTS
     from simstudy.cli.progress import progress_bar
     from simstudy.model import fit
@@ -141,7 +151,14 @@ def _summarise(
         result = fit(data=_files(data, matrix, options["formula"]), progress=progress, **options)
         tests = [result.test(name, bootstrap) for name in dict.fromkeys(test)]
         summary = result.summary(marginal_effects, tests)
-    return replace(summary, notes=tuple(map(_as_flags, summary.notes)))
+        trial = None
+        if simulate is not None:
+            from simstudy.study.trial import try_estimators
+
+            shared = {name: options[name] for name in ("seed", "n_jobs") if name in options}
+            trial = try_estimators(result, simulate, progress=progress, **shared)
+            trial = replace(trial, notes=tuple(map(_as_flags, trial.notes)))
+    return replace(summary, notes=tuple(map(_as_flags, summary.notes))), trial
 
 
 def _files(data: str, matrices: list[str], formula: str) -> Any:
@@ -166,7 +183,7 @@ def _files(data: str, matrices: list[str], formula: str) -> Any:
     return {outcome[0]: data, **files}
 
 
-def _print(summary: "Summary", form: str, warned: set[str]) -> None:
+def _print(summary: "Summary", trial: "Trial | None", form: str, warned: set[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for letters that the terminal lacks
     if form == "latex":
@@ -179,7 +196,20 @@ def _print(summary: "Summary", form: str, warned: set[str]) -> None:
             if note not in warned:
                 print(f"note: {note}", file=sys.stderr)
     else:
-        print(summary.to_json() if form == "json" else summary)
+        print(_as_json(summary, trial) if form == "json" else summary)
+    if trial and form != "json":  # a CSV or a LaTeX table stays one table
+        print(f"\n{trial}", file=sys.stdout if form == "text" else sys.stderr)
+
+
+def _as_json(summary: "Summary", trial: "Trial | None") -> str:
+    content = json.loads(summary.to_json())
+    if trial:
+        content["simulation"] = {
+            "replications": trial.replications,
+            "estimators": json.loads(trial.table.to_json(orient="records", double_precision=15)),
+            "notes": trial.notes,
+        }
+    return json.dumps(content, indent=2)
 
 
 def _save_plot(summary: "Summary", path: Path) -> None:

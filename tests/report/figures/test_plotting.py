@@ -164,7 +164,9 @@ def test_a_saved_figure_keeps_names_as_text_and_embeds_its_fonts(known, odd, tmp
 
 
 @settings(max_examples=25)
-@given(st.lists(st.sampled_from(list(ESTIMATORS)) | st.text("abc", min_size=1), max_size=MOST_LOOKS))
+@given(
+    st.lists(st.sampled_from(list(ESTIMATORS)) | st.text("abc", min_size=1), max_size=MOST_LOOKS)
+)
 def test_no_two_estimators_look_alike_without_colour(names):
     dealt = looks(names)
     assert all(a.shape != b.shape for a, b in itertools.combinations(dealt.values(), 2))
