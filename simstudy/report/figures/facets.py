@@ -18,7 +18,8 @@ from simstudy.report.figures.style import COLUMN_WIDTH, TEXT_WIDTH, StyledFigure
 from simstudy.report.selection import groups, splitting
 
 MOST_PANELS = 24
-_MOST_COLUMNS = 4
+_MOST_COLUMNS = 4  # when panels are wrapped
+_WIDEST_GRID = 6  # when rows and columns each have a meaning, which wrapping would lose
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def divide(
         for part in parts
     ]
     across, down = _numbered(rows, col), _numbered(rows, row)
-    if not col or across.max() >= _MOST_COLUMNS or not row:
+    if not col or across.max() >= _WIDEST_GRID or not row:
         width = 1 if narrow or not col else _columns_for(len(parts))
         ordered = sorted(panels, key=lambda p: (down[p.rows.index[0]], across[p.rows.index[0]]))
         facets = [
@@ -175,7 +176,9 @@ def _drop_repeats(placed: dict[tuple[int, int], Axes]) -> None:
 def _wrapped(text: str, letters: float) -> str:
     """A line break inside mathematics would undo it, so there only commas are broken at."""
     if not isinstance(text, Math):
-        return figure_text(textwrap.fill(text, max(12, math.floor(letters))))
+        unbroken = text.replace(" = ", "\N{NBSP}=\N{NBSP}")
+        lines = textwrap.wrap(unbroken, max(12, math.floor(letters)))
+        return figure_text("\n".join(lines).replace("\N{NBSP}", " "))
     lines = [""]
     for part in text.split(", "):
         full = len(lines[-1] + part) > letters + 2 and lines[-1].count("$") % 2 == 0

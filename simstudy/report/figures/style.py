@@ -47,6 +47,7 @@ _SETTINGS = {
     "lines.linewidth": 1.0,
     "lines.markersize": 3.8,
     "lines.markeredgewidth": 0.7,
+    "hatch.linewidth": 0.4,
     "figure.constrained_layout.use": True,
     "svg.hashsalt": "simstudy",  # else an SVG's ids are random
     "savefig.dpi": 300,

@@ -91,6 +91,22 @@ def test_a_heat_map_of_coverage_is_centred_on_nominal(known, errors):
     assert mesh.get_array()[0].tolist() == pytest.approx(expected)
 
 
+def test_a_heat_map_marks_real_departures_and_cells_that_rest_on_few_good_draws(known, odd):
+    def marks(estimator):
+        chosen = {"kind": "heat", "x": "scale", "y": "shape", "estimators": [estimator]}
+        axes = simstudy.plot(known, "se_over_sd", where=ROUND, **chosen).axes[0]
+        return [text.get_weight() == "bold" for text in axes.texts], len(axes.patches)
+
+    assert marks("exact") == ([False] * 3, 0)
+    assert marks("wide") == ([True] * 3, 0)  # its standard errors are 40 times too large
+    assert marks(odd)[1] == 3  # it fails in about 70% of the draws
+
+
+def test_five_estimators_keep_a_column_each(known):
+    figure = simstudy.plot(known, "rmse", x="scale", col="estimator", row="shape")
+    assert figure.axes[0].get_gridspec().get_geometry() == (2, 5)
+
+
 def test_the_best_map_ties_only_what_the_paired_error_cannot_tell_apart(known):
     def leaders(*estimators):
         chosen = {"where": {"scale": 4, **ROUND}, "estimators": estimators}

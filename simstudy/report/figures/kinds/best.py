@@ -8,13 +8,14 @@ from matplotlib.patches import Rectangle
 from simstudy.errors import InputError
 from simstudy.report.figures.mosaic import draw_grid, explain_signs, height
 from simstudy.report.figures.panel import Kind, Panel
+from simstudy.report.figures.ticks import panel_inches
 from simstudy.report.names import READINGS
 from simstudy.report.selection import groups
 from simstudy.report.uncertainty import CRITICAL_VALUE, signs
 
 # A few huge estimates make a measure and its Monte Carlo error huge alike. That is no tie.
 _FURTHEST_TIE = 3
-_MARKERS_IN_A_ROW = 3
+_MARKER_PITCH = 0.11  # inches
 
 
 def draw(axes: Axes, panel: Panel) -> None:
@@ -31,6 +32,8 @@ def draw(axes: Axes, panel: Panel) -> None:
         f"{name}: a tinted cell shows the estimator with the least. A white cell shows those that "
         "the paired 95% Monte Carlo interval cannot tell from the least, which comes first."
     )
+    pitch = _MARKER_PITCH * len(panel.levels(sheet.x)) / panel_inches(axes)  # in cells
+    in_a_row = max(2, int(0.85 / pitch))
     for cell in groups(draw_grid(axes, panel), ["_across", "_up"]):
         x, y = cell[["_across", "_up"]].iloc[0]
         leaders = _leaders(panel, cell)
@@ -41,11 +44,11 @@ def draw(axes: Axes, panel: Panel) -> None:
         axes.add_patch(
             Rectangle(corner, 1, 1, fill=False, edgecolor="#BBBBBB", linewidth=0.4, clip_on=False)
         )
-        lines = np.array_split(np.arange(len(leaders)), -(-len(leaders) // _MARKERS_IN_A_ROW) or 1)
+        lines = np.array_split(np.arange(len(leaders)), -(-len(leaders) // in_a_row) or 1)
         for depth, line in enumerate(lines):
             for k, estimator in enumerate(leaders["estimator"].iloc[line]):
                 place = (
-                    x + 0.25 * (k - (len(line) - 1) / 2),
+                    x + min(pitch, 0.45) * (k - (len(line) - 1) / 2),
                     y + 0.5 - (depth + 1) / (len(lines) + 1),
                 )
                 axes.plot(*place, **sheet.looks[estimator].point, gid=estimator)
@@ -67,7 +70,10 @@ def _leaders(panel: Panel, cell: pd.DataFrame) -> pd.DataFrame:
     keys = [*sheet.selection.case_columns, "term", "measure", "estimator"]
     gaps = ranked[keys].merge(sheet.memo["paired", best], on=keys, how="left")
     worse = (gaps["value"] > CRITICAL_VALUE * gaps["mcse"]).to_numpy()
-    return ranked[~worse & (ranked["value"] <= _FURTHEST_TIE * ranked["value"].iloc[0])]
+    far = ranked["value"] > _FURTHEST_TIE * ranked["value"].iloc[0]
+    if (far & ~worse).any():
+        sheet.key.add_note(f"Over {_FURTHEST_TIE} times the least is never counted as a tie.")
+    return ranked[~worse & ~far]
 
 
 KIND = Kind(draw, height, axes=("x", "y"))
