@@ -6,7 +6,6 @@ import numba
 import pytest
 from numba.core import caching
 
-from simstudy.errors import SimstudyWarning
 from simstudy.solver.vectors import disk_cache
 
 
@@ -41,11 +40,12 @@ def test_a_damaged_file_is_replaced(tmp_path, pattern, kept):
     [(caching._CacheLocator, "ensure_cache_path"), (caching.IndexDataCacheFile, "_save_data")],
     ids=["no folder", "a full disk"],
 )
-def test_a_cache_that_cannot_be_written_is_one_warning(monkeypatch, owner, step):
+def test_a_cache_that_cannot_be_written_is_said_once(monkeypatch, caplog, recwarn, owner, step):
     def refuse(*_):
         raise OSError(errno.EROFS, "Read-only file system")
 
     monkeypatch.setattr(owner, step, refuse)
-    with pytest.warns(SimstudyWarning, match="NUMBA_CACHE_DIR") as caught:
-        assert [compiled()(2), compiled()(3)] == [4, 6]
-    assert len(caught) == 1
+    assert [compiled()(2), compiled()(3)] == [4, 6]
+    (message,) = caplog.messages
+    assert "NUMBA_CACHE_DIR" in message
+    assert not recwarn.list  # a study would store a warning with its replication

@@ -3,14 +3,12 @@
 The cache only saves time, so no fault in it may stop a fit.
 """
 
-import warnings
+import logging
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from numba.core.caching import FunctionCache
-
-from simstudy.errors import SimstudyWarning
 
 
 def keep_on_disk(dispatcher: Any) -> Any:
@@ -40,9 +38,8 @@ class _ForgivingCache(FunctionCache):
 
 @cache
 def _warn_not_kept() -> None:
-    warnings.warn(
+    # Not a Python warning, which a study would store for good with the replication under way.
+    logging.getLogger("simstudy").warning(
         "The compiled solver cannot be saved, so every process will compile it again, which takes "
-        "up to a minute. Set NUMBA_CACHE_DIR to a folder that you can write to.",
-        SimstudyWarning,
-        stacklevel=2,
+        "up to a minute. Set NUMBA_CACHE_DIR to a folder that you can write to."
     )
