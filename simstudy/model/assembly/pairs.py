@@ -202,7 +202,8 @@ def check_duplicates(pairs: Pairs, table: RawTable) -> None:
         f"Each pair may appear once, but {pairs.select(repeats[:1]).named()} is in "
         f"{table.where(np.sort(pairs.row[first : first + 2]))}, and there are "
         f"{counted(len(repeats), 'such duplicate')}"
-        f"{f' (see column {periods[0]!r})' if periods else ''}. {ONE_PERIOD}"
+        f"{f' (see column {periods[0]!r})' if periods else ''}. {ONE_PERIOD} "
+        "If the ids start again in each village or school, make them differ."
     )
 
 

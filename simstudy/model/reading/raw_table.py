@@ -93,7 +93,9 @@ class RawTable:
 
     def where(self, rows: Integers) -> str:
         """'lines 4 and 9 of trade.csv', from positions in the frame."""
-        distinct = self.frame.index[rows].unique()  # a matrix's line has many cells
+        distinct = self.frame.index[rows]
+        if not self.typed:  # a matrix's line has many cells
+            distinct = distinct.unique()
         labels = listing(distinct[:5], total=len(distinct))
         return f"{self.row_word}{'s' * (len(distinct) > 1)} {labels} of {self.source}"
 

@@ -1,9 +1,13 @@
 """Checks that catch a number which was computed rightly and should still not be believed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from simstudy.arrays import Mask
+from simstudy.averages.average import Average
 from simstudy.errors import EstimationError
 from simstudy.estimators import Estimate
 from simstudy.model.notes import Notes, listing
@@ -52,9 +56,24 @@ def check_correction(estimate: Estimate, mle: Fit, method: str, notes: Notes) ->
         )
     limits = _LARGE_CORRECTION * estimate.std_error
     limits[count:] = np.maximum(limits[count:], _LARGE_SHARE * np.abs(mle.extras))
-    if wild := [name for name, far in zip(mle.names, shifts > limits, strict=True) if far]:
+    _warn_of_wild(mle.names, shifts > limits, "another method, or with relabelings=10", notes)
+
+
+def check_averages(estimate: Estimate, averages: Sequence[Average], mle: Fit, notes: Notes) -> None:
+    """Warn of a wild correction, as when one large pair is badly predicted once left out."""
+    with np.errstate(all="ignore"):
+        plug_in = np.array([average.value(mle) for average in averages])
+    limits = _LARGE_CORRECTION * estimate.std_error
+    far = (np.abs(estimate.estimate - plug_in) > limits) & ~np.isclose(
+        estimate.estimate, plug_in, atol=0
+    )
+    _warn_of_wild([f"the average for {t}" for t in estimate.terms], far, 'method="mle"', notes)
+
+
+def _warn_of_wild(names: Sequence[str], far: Mask, rival: str, notes: Notes) -> None:
+    if far.any():
         notes.warn(
-            f"The correction moves {listing(wild)} by more than {_LARGE_CORRECTION:g} standard "
-            "errors, which its theory does not expect. A few subsamples may dominate it: compare "
-            "with another method, or with relabelings=10."
+            f"The correction moves {listing(compress(names, far))} by more than "
+            f"{_LARGE_CORRECTION:g} standard errors, which its theory does not expect. A few "
+            f"subsamples may dominate it: compare with {rival}."
         )

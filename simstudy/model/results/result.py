@@ -20,7 +20,7 @@ from simstudy.errors import EstimationError, InputError, check_choice
 from simstudy.estimators import Estimate, Sample
 from simstudy.model.assembly.estimable import Model
 from simstudy.model.notes import Notes, warn
-from simstudy.model.results import cautions, counterfactuals
+from simstudy.model.results import cautions, counterfactuals, plausibility
 from simstudy.model.results.likelihood import log_likelihood
 from simstudy.model.results.maketables_plug_in import MaketablesPlugIn
 from simstudy.model.results.procedure import Settings
@@ -274,6 +274,8 @@ class Result(MaketablesPlugIn):
             estimate = self._settings.averages(self._sample, averages, target, level)
         method = self._settings.method_for_averages
         cautions.warn_of_separated_subsamples(estimate, "averages", method, self._model, notes)
+        if method == "jackknife":
+            plausibility.check_averages(estimate, averages, self._sample.fit, notes)
         table = tidy(estimate, level)
         table.attrs["method"] = method
         return table

@@ -45,3 +45,13 @@ def test_a_negative_scale_is_refused(fit, firms, monkeypatch):
     shift_the_jackknife(monkeypatch, np.array([0, -1000]))
     with pytest.raises(EstimationError, match="impossible scale = -"):
         fit("sales ~ log_distance", firms, family="tobit")
+
+
+@pytest.mark.filterwarnings("ignore:Poisson coefficients")
+def test_a_wild_correction_of_an_average_warns(mle):
+    options = {"family": "poisson", "method": "jackknife", "vcov": "information"}
+    result = mle("flow ~ pact + offset(-log(km))", **options)
+    with pytest.warns(SimstudyWarning, match="moves the average for km by more than 3"):
+        assert "the average for km" in " ".join(result.summary(marginal_effects=True).notes)
+    steady = mle("flow ~ pact + log(km)", **options).summary(marginal_effects=True)
+    assert "average for" not in " ".join(steady.notes)
