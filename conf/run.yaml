@@ -25,7 +25,7 @@ hydra:
       Only what output_dir lacks is computed, so the same command resumes or extends a study.
 
       keys:
-        study=NAME            a ready-made study: sparsity, size or power
+        study=NAME            a ready-made study: map, sparsity, size or power
         dgp=NAME              the design: probit (default), logit, misspecified, flows or trade
         dgp.regime=NAME       dense (default), medium, sparse or very_sparse
         dgp.n=50              the number of agents
