@@ -24,8 +24,8 @@ figures:
     kind: heat
     x: mean_degree
     y: n
-    col: estimator
-    row: [covariates, spread]
+    col: [covariates, spread]
+    row: estimator
     labels: &labels {dummy: binary x, normal: continuous x}
     caption: Coverage of the 95% interval, for every estimator and design.
   coverage_continuous:

@@ -24,15 +24,9 @@ def true_fit(
     coefficients, alpha = _indices(family, slopes, senders, senders.mean())
     _, gamma = _indices(family, slopes, receivers, receivers.mean())
     extras = [EXTRAS.get(name, 1.0) for name in family.extras]
-    return finite_fit(family, network, np.array([*coefficients.ravel(), *extras]), alpha, gamma)
-
-
-def finite_fit(
-    family: Family, network: Network, parameters: Floats, senders: Floats, receivers: Floats
-) -> Fit:
-    """The model with these parameters and (D, N) effects, none of which is infinite."""
-    levels = np.zeros(senders.shape, dtype=int), np.zeros(receivers.shape, dtype=int)
-    return Fit(network, family, Status.CONVERGED, parameters, senders, receivers, *levels)
+    parameters = np.array([*coefficients.ravel(), *extras])
+    levels = np.zeros(alpha.shape, dtype=int), np.zeros(gamma.shape, dtype=int)
+    return Fit(network, family, Status.CONVERGED, parameters, alpha, gamma, *levels)
 
 
 def parameters_of(model: Fit) -> dict[str, float]:

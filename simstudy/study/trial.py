@@ -54,9 +54,10 @@ class Trial:
     def __repr__(self) -> str:
         def cells(name: str, form: str) -> list[str]:
             values = zip(self.table[name], self.table[f"{name}_mcse"], strict=True)
-            return ["" if np.isnan(v) else f"{v:{form}} ({e:{form}})" for v, e in values]
+            return [_with_error(value, error, form) for value, error in values]
 
         table = self.table
+        culprits = ": " + table["coverage_term"]
         columns = {
             "method": table["method"] + np.where(table["own"], " *", ""),
             "interval": table["vcov"] + np.where(table["interval"] == "wald", "", ", bootstrap"),
@@ -65,7 +66,7 @@ class Trial:
             "95% coverage": cells("coverage", ".1%"),
             "length": ["" if np.isnan(length) else f"{length:.2f}" for length in table["length"]],
             "no estimate": [f"{share:.1%}" for share in table["no_estimate"]],
-            "verdict": table["verdict"],
+            "verdict": table["verdict"] + culprits.where(table["verdict"] == "undercovers", ""),
         }
         padded = []
         for name, values in columns.items():
@@ -74,6 +75,13 @@ class Trial:
         lines = ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]
         title = f"Coefficients in {self.replications:,} networks drawn from the fitted model"
         return "\n".join([title, *lines, "", *(textwrap.fill(n, _WIDTH) for n in self.notes)])
+
+
+def _with_error(value: float, error: float, form: str) -> str:
+    """A rate of 0 or 1 has an error of zero by the formula, which would mislead."""
+    if np.isnan(value):
+        return ""
+    return f"{value:{form}} ({error:{form}})" if error > 0 else f"{value:{form}}"
 
 
 def try_estimators(

@@ -30,6 +30,7 @@ def test_the_table_is_what_the_stored_rows_show_and_finds_the_mles_bias():
     assert row["bias"] == pytest.approx(errors.median() / result.se()["x"])
     assert row["length"] >= 0.999 * rows["std_error"].mean() / result.se()["x"]
     assert table.loc[("bias_reduced", "dyadic"), "coverage"] > 0.9
+    assert "undercovers: x\n" in str(trial)
     assert "assumes that the model is right" in " ".join(str(trial).split())
 
 

@@ -1,9 +1,13 @@
 import pytest
 import yaml
 
+import simstudy
+from simstudy.cli.configs import read_jobs
 from simstudy.cli.main import main
 from simstudy.errors import InputError
+from simstudy.report.listed import listed_outputs
 from simstudy.resources import bundled
+from simstudy.study import run_study
 from simstudy.study.definition.config import grid_points, study_from_config
 from simstudy.study.definition.seeds import design_stream
 
@@ -55,3 +59,24 @@ def test_a_typed_setting_is_not_overruled_by_a_sweep_in_step(capsys):
     with pytest.raises(SystemExit):
         main(["run", "grid.size.n=[20,30]", "dgp.n=25"])
     assert "dgp.n would be ignored" in capsys.readouterr().err
+
+
+def test_the_map_has_the_degrees_and_spreads_on_its_axes():
+    (job,) = read_jobs("run", ["study=map", "grid.n=[25,100]"])
+    cases = study_from_config(job.config).cases
+    assert len(cases) == 24 and {o.arguments["kind"] for o in listed_outputs(job.config)} == {
+        "heat",
+        "best",
+    }
+    for case in cases:
+        swept, (lower, upper) = case.parameters, case.design.bounds
+        assert case.design.truth["mean"] * (swept["n"] - 1) == pytest.approx(swept["mean_degree"])
+        assert upper - lower == pytest.approx(swept["spread"])
+
+
+def test_a_design_with_listed_covariates_and_gaps_replays_from_its_folder(tmp_path):
+    (job,) = read_jobs("run", ["dgp=flows", "dgp.n=20", "dgp.missing=0.2", "replications=2"])
+    run_study(study_from_config(job.config), tmp_path, n_jobs=1)
+    (again,) = simstudy.load(tmp_path).replay(1)
+    assert again.matches and set(again.estimates["status"]) == {"ok"}
+    assert again.draw.network.terms == ("distance", "border", "language", "agreement")
