@@ -1,8 +1,5 @@
 """What an estimator returns."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from numbers import Real
 
@@ -10,12 +7,11 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError, check_choice
+from simstudy.estimators.usage import current_usage
 from simstudy.solver import Fit, Status
 
 STATUSES = ("ok", "separated", "separated_subsample")
 _BY_TERM = ("estimate", "std_error", "truth", "conf_low", "conf_high", "p_value")
-
-_collected: ContextVar["list[Estimate] | None"] = ContextVar("estimates", default=None)
 
 
 class UnstatedStatus(str):
@@ -74,8 +70,7 @@ class Estimate:
                     )
                 object.__setattr__(self, name, values)
         self._check_inference()
-        if (collected := _collected.get()) is not None:
-            collected.append(self)
+        current_usage().estimates.append(self)
 
     def _check_inference(self) -> None:
         check_level(self.level)
@@ -100,14 +95,3 @@ def status_of(fit: Fit, separated_subsamples: int = 0) -> str:
     if fit.status == Status.SEPARATED:
         return "separated"
     return "separated_subsample" if separated_subsamples else "ok"
-
-
-@contextmanager
-def collecting_estimates() -> Iterator[list[Estimate]]:
-    """Gives the list of every Estimate that is made inside the block."""
-    made: list[Estimate] = []
-    token = _collected.set(made)
-    try:
-        yield made
-    finally:
-        _collected.reset(token)

@@ -9,6 +9,7 @@ from zlib import crc32
 import numpy as np
 
 from simstudy.errors import EstimationError, check_integer
+from simstudy.estimators.usage import current_usage
 from simstudy.families import Family, resolve_family
 from simstudy.network import Network, Subsamples, labelings, network_sets
 from simstudy.network.arrangement import Labeling
@@ -72,6 +73,8 @@ class Sample:
         fit = self._solver.fit
         if fit.status == Status.NOT_CONVERGED:
             raise EstimationError(self._not_converged("the full sample"))
+        if fit.status == Status.SEPARATED:
+            current_usage().separated = True
         return fit
 
     def refit(self, subsamples: Subsamples, label: str = "subsamples") -> Fits:
@@ -80,7 +83,7 @@ class Sample:
         fits = self._solver.refit(subsamples, self.n_jobs, self.reporter(f"Fitting {label}"))
         if failed := np.count_nonzero(fits.status == Status.NOT_CONVERGED):
             raise EstimationError(self._not_converged(f"{failed} of {len(subsamples)} {label}"))
-        return fits
+        return _noted(fits)
 
     def leave_out_fits(
         self, leave_out: int = 1, relabelings: int = 1, whole_dyads: bool = False
@@ -96,10 +99,11 @@ class Sample:
 
         check_integer("relabelings", relabelings, 1)
         chosen = [None] if relabelings == 1 else self.shared(("labelings", relabelings), orders)
-        return [
+        each = (
             self.shared(("leave-out", leave_out, whole_dyads, number), partial(refit, labeling))
             for number, labeling in enumerate(chosen)
-        ]
+        )
+        return [_noted(fits) for fits in each]  # another estimator may have made them
 
     def reporter(self, label: str) -> Callable[[int, int], None] | None:
         return partial(self.progress, label) if self.progress else None
@@ -118,3 +122,10 @@ class Sample:
             f"The {self.family.name} fit did not converge in {where}, so there is no estimate: "
             f"{causes}. Try {remedy}."
         )
+
+
+def _noted(fits: Fits) -> Fits:
+    usage = current_usage()
+    usage.separated |= fits.full.status == Status.SEPARATED
+    usage.separated_subsample |= Status.SEPARATED.value in fits.status
+    return fits

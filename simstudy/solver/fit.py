@@ -40,6 +40,9 @@ class Status(IntEnum):
     def __ne__(self, other: object) -> bool:
         return not self == other if isinstance(other, str) else int.__ne__(self, other)
 
+    def __str__(self) -> str:
+        return "ok" if self is Status.CONVERGED else self.name.lower()
+
     __hash__ = int.__hash__
 
 

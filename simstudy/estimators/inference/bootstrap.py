@@ -11,6 +11,7 @@ from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, InputError, SimstudyWarning
 from simstudy.estimators.inference.variance import error_variance
 from simstudy.estimators.sample import Sample
+from simstudy.estimators.usage import watching
 from simstudy.families import POISSON
 from simstudy.solver import Fit, in_parts
 
@@ -59,7 +60,8 @@ def resample(
         with turn:  # the k-th network drawn is the k-th result, whichever thread takes it
             number, outcome = next(numbers), draw_outcome(fit, rng, variance)
         drawn = Sample(sample.network.with_outcome(outcome), sample.family, sample.seed)
-        results[number] = statistic(kept.setdefault(number, drawn) if keep else drawn)
+        with watching():  # a separated draw says nothing of the sample's own status
+            results[number] = statistic(kept.setdefault(number, drawn) if keep else drawn)
 
     in_parts(draw_and_compute, count, 1, sample.n_jobs, sample.reporter("Bootstrap"))
     return [results[number] for number in range(count)]

@@ -49,7 +49,9 @@ _MILLS_BOTTOM = (
     0.0005933350526379043,
     2.7380937982782166e-05,
 )
-_EXP = tuple(Chebyshev.interpolate(np.exp, 10, [-0.35, 0.35]).convert(kind=Polynomial).coef)
+_EXP: tuple[float, ...] = tuple(
+    Chebyshev.interpolate(np.exp, 10, [-0.35, 0.35]).convert(kind=Polynomial).coef.tolist()
+)
 _ARTANH = tuple(1 / np.arange(1.0, 24, 2))
 
 

@@ -13,7 +13,7 @@ from simstudy.errors import InputError
 from simstudy.estimators import Sample
 from simstudy.solver import Status
 from simstudy.study.definition.seeds import Stream, replication_seeds
-from simstudy.study.definition.statuses import WatchedSample
+from simstudy.study.definition.statuses import estimate_with_status
 
 FAILED = "failed"
 _LONGEST_MESSAGE = 2000
@@ -101,19 +101,19 @@ def first_sample(experiment: Experiment) -> Sample | None:
     return drawn.value[1] if drawn.error is None else None
 
 
-def _draw(experiment: Experiment, number: int) -> tuple[Draw, WatchedSample]:
+def _draw(experiment: Experiment, number: int) -> tuple[Draw, Sample]:
     design_seed, sample_seed = replication_seeds(experiment.seed, experiment.stream, number)
     draw = experiment.design(np.random.default_rng(design_seed))
     if not isinstance(draw, Draw):
         raise InputError(f"A design must return a simstudy.Draw, not {type(draw).__name__}.")
-    return draw, WatchedSample(draw.network, draw.family, seed=sample_seed)
+    return draw, Sample(draw.network, draw.family, seed=sample_seed)
 
 
 def _estimate(
-    estimator: Callable[..., Any], sample: WatchedSample, truths: Mapping[str, float]
+    estimator: Callable[..., Any], sample: Sample, truths: Mapping[str, float]
 ) -> list[dict[str, Any]]:
     """For each term, the fields of its row that the estimator decides."""
-    result, status = sample.apply(estimator)
+    result, status = estimate_with_status(estimator, sample)
     terms = [str(term) for term in result.terms]
     if not terms or not all(terms) or len(set(terms)) < len(terms):
         raise InputError(f"An estimate needs distinct, named terms, not {terms}.")

@@ -3,9 +3,9 @@
 import pytest
 
 import simstudy
-from simstudy import Estimate
+from simstudy import Estimate, Sample
 from simstudy.designs import Homophily
-from simstudy.estimators import ESTIMATORS
+from simstudy.estimators import ESTIMATORS, Bootstrapped
 
 
 def halved(name):
@@ -38,6 +38,8 @@ PLUG_INS = {  # each with the built-in whose statuses it must have
     "reads_fits": (lambda s: Estimate("x", s.leave_out_fits()[0].parameters[0], 1.0), "jackknife"),
     "fallback": (fallback, "bias_reduced"),
     "reads_fit": (lambda s: Estimate("x", s.fit.parameters, 1.0), "mle"),
+    "own_sample": (lambda s: Estimate("x", Sample(s.network, "logit").fit.parameters, 1.0), "mle"),
+    "bootstrapped": (Bootstrapped(halved("mle"), draws=19), "mle"),
     "passes_status": (lambda s: Estimate("x", 1.0, 1.0, s.fit.status), "mle"),
     "says_ok": (lambda s: Estimate("x", s.fit.parameters, 1.0, "ok"), "describe"),
     "never_fits": (lambda s: Estimate("x", s.network.density, 1.0), "describe"),
