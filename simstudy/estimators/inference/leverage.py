@@ -3,14 +3,17 @@
 With C the dyad's curvatures and V the variance of its fitted arguments, effects included, one
 Newton step from the full fit turns its scores s into (I − C V)⁻¹ s. A sandwich of those is the
 clustered HC3 of MacKinnon and White (1985) and Bell and McCaffrey (2002).
+
+Extra parameters stay put in that step. Their leverage is negligible as a rule, but one outlier can
+hold nearly all of a scale's observed curvature, and the step would then overshoot a hundredfold.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.arrays import Floats
-from simstudy.solver import Fit, Hessian
+from simstudy.arrays import Floats, Mask
+from simstudy.solver import Fit, Hessian, invert
 
 _NUMBERS_AT_ONCE = 4_000_000
 # A pair that alone fixes a parameter has a leverage of 1 and a score of 0, which must stay 0.
@@ -25,6 +28,8 @@ class Leverage(NamedTuple):
 def dyad_leverage(fit: Fit, hessian: Hessian, inverse: Floats) -> Leverage:
     """In O(N³) time and O(N²) memory. `inverse` is W⁻¹."""
     score, curvature, network = fit.score(), hessian.curvature, fit.network
+    if len(fit.extras):
+        hessian, inverse = _with_extras_held(fit, curvature, np.diag(inverse) > 0)
     variances, arity, everyone = _Variances(hessian, inverse), len(score), slice(None)
     result = Leverage(np.empty(score.shape), np.empty(network.shape))
     height = max(1, _NUMBERS_AT_ONCE // (network.shape[1] * arity * max(4 * arity, len(inverse))))
@@ -45,6 +50,16 @@ def dyad_leverage(fit: Fit, hessian: Hessian, inverse: Floats) -> Leverage:
         )
         result.own[rows] = np.clip(absorbed, 0.0, 1.0)
     return result
+
+
+def _with_extras_held(fit: Fit, curvature: Floats, identified: Mask) -> tuple[Hessian, Floats]:
+    """The Hessian and W⁻¹ of a model in which the extra parameters are known."""
+    apart, count = curvature.copy(), len(fit.family.indices)
+    apart[:count, count:] = apart[count:, :count] = 0.0
+    hessian, free = Hessian(fit, apart), identified.copy()
+    free[fit.coefficients.size :] = False
+    both = np.outer(free, free)
+    return hessian, invert(hessian.concentrated * both) * both
 
 
 class _Variances:

@@ -26,8 +26,12 @@ def by_deleting_each_dyad(fit):
         sums = dyads.setdefault((min(i, j), max(i, j)), [0, 0])
         sums[0], sums[1] = sums[0] + z.T @ score[:, i, j], sums[1] + z.T @ curvature[..., i, j] @ z
     whole = sum(hessian for _, hessian in dyads.values())
-    steps = np.array([np.linalg.lstsq(whole - h, g, 1e-11)[0][:size] for g, h in dyads.values()])
-    return steps.T @ steps
+    moving = np.delete(np.arange(len(whole)), np.arange(count * terms, size))  # all but the extras
+    steps = []
+    for g, h in dyads.values():
+        step = np.linalg.lstsq((whole - h)[np.ix_(moving, moving)], g[moving], 1e-11)[0]
+        steps.append(np.linalg.lstsq(whole, g + h[:, moving] @ step, 1e-11)[0][:size])
+    return np.transpose(steps) @ steps
 
 
 @pytest.mark.parametrize(
@@ -53,3 +57,14 @@ def test_a_bipartite_linear_model_has_the_textbook_hc3():
     coefficients = ESTIMATORS["mle"](sample, vcov="dyadic_hc3").std_error
     effects = estimate_averages(sample, vcov="dyadic_hc3").std_error
     np.testing.assert_allclose([coefficients, effects], [peer, peer], rtol=1e-5)
+
+
+def test_an_outlier_that_sets_a_tobits_scale_leaves_it_near_the_refitted_jackknife():
+    network = simulate("tobit", 14, level=0.5)
+    outcome = network.outcome.copy()
+    outcome[3, 5] = 25.0
+    sample = Sample(network.with_outcome(outcome), "tobit")
+    without = (sample.network.without([i, j], [j, i]) for i in range(14) for j in range(i))
+    shifts = [Sample(each, "tobit").fit.parameters - sample.fit.parameters for each in without]
+    ratios = ESTIMATORS["mle"](sample, vcov="dyadic_hc3").std_error / np.linalg.norm(shifts, axis=0)
+    assert np.all((ratios > 0.5) & (ratios < 2))
