@@ -184,8 +184,6 @@ def _files(data: str, matrices: list[str], formula: str) -> Any:
 
 
 def _print(summary: "Summary", trial: "Trial | None", form: str, warned: set[str]) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # for letters that the terminal lacks
     if form == "latex":
         from simstudy.report.coefficients import coefficient_table
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from simstudy.cli.commands.table import chosen_arguments, pairs, selection_parser
 from simstudy.errors import InputError, check_choice
+from simstudy.files import as_path
 
 
 def main(argv: list[str]) -> None:
@@ -38,7 +39,7 @@ def main(argv: list[str]) -> None:
     }
     if arguments.width and arguments.width.replace(".", "", 1).isdecimal():
         chosen["width"] = float(arguments.width)
-    path = arguments.output.expanduser()
+    path = as_path(arguments.output)
     save_image(plot(**chosen), path)
     print(path)
 

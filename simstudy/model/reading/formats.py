@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from simstudy.errors import InputError, SimstudyError
+from simstudy.files import as_path
 from simstudy.model.notes import Notes
 from simstudy.model.reading import graphs, matrix_files, sheets, typed_files
 from simstudy.model.reading.archives import ZIP, expanded, first_bytes
@@ -76,7 +77,7 @@ def read_matrix(file: Any, request: Request, square: bool, notes: Notes) -> Any:
 
 @contextmanager
 def _opened(file: Any) -> Iterator[tuple[Path, Format]]:
-    given = Path(file).expanduser()
+    given = as_path(file)
     if not given.is_file():
         raise InputError(f"There is no file {str(given)!r}.")
     try:

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
 from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.files import as_path
 from simstudy.report.names import COUNTS, Names
 from simstudy.report.pages import render
 from simstudy.report.selection import (
@@ -44,7 +44,7 @@ class StudyTable:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a .tex, .md, .html, .csv or .docx file."""
-        save_table(self._layout, Path(path).expanduser())
+        save_table(self._layout, as_path(path))
 
     def __repr__(self) -> str:
         return to_text(self._layout)

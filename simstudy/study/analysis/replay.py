@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from simstudy.designs import Draw
 from simstudy.errors import InputError, SimstudyWarning, check_choice, check_integer
+from simstudy.files import as_path
 from simstudy.study.definition.cases import Case, Estimator, Study, case_title
 from simstudy.study.definition.recipes import TARGET, build, locate
 from simstudy.study.definition.replication import Experiment, Row, replicate
@@ -94,7 +95,7 @@ def _configured_settings(entry: Record, config: Record | None) -> Record:
         settings = own if TARGET in own else (job["dgp"] or {}) | own
         if TARGET in settings and locate(settings[TARGET]) is target:
             settings = {key: entry["parameters"].get(key, each) for key, each in settings.items()}
-            if not Path(str(settings.get("data_dir"))).expanduser().is_dir():
+            if not as_path(str(settings.get("data_dir"))).is_dir():
                 settings.pop("data_dir", None)  # results travel to machines that lack the folder
             return settings
     return {}
