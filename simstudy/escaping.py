@@ -16,8 +16,8 @@ _LATEX = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
-        "†": r"\dag{}",
-        "‡": r"\ddag{}",
+        "†": r"$\dagger$",
+        "‡": r"$\ddagger$",
         "−": "$-$",
         "×": r"$\times$",
         # After the \\ that ends a table's row, these would be read as its options.

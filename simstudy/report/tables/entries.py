@@ -14,12 +14,12 @@ _UNITLESS = ("bias_over_sd", "se_over_sd")
 
 
 def entry(row: Any, digits: int | None, with_error: bool) -> Cell:
-    """`row` is one of `Selection.measures`, with the `spread` of its case and term."""
+    """`row` is one of `Selection.measures`, with the `_least_sd` of its case and term."""
     if row["measure"] in COUNTS:
         return number(row["value"], 0)
     is_rate = reading_of(row["measure"]).is_rate
     if digits is None:
-        digits = 3 if is_rate or row["measure"] in _UNITLESS else _digits_for(row["spread"])
+        digits = 3 if is_rate or row["measure"] in _UNITLESS else _digits_for(row["_least_sd"])
     cell = replace(number(row["value"], digits), signs=signs(row))
     if is_rate and row["value"] in (0, 1):  # its standard error is 0, and it is still not certain
         return replace(cell, error=Cell(rate_interval(row)))
@@ -48,7 +48,7 @@ def rate_interval(row: Any) -> str:
 def with_spread(rows: pd.DataFrame, summary: pd.DataFrame, case: list[str]) -> pd.DataFrame:
     """Add the least positive SD of each row's case and term, which sets its decimals."""
     spreads = summary[(summary["measure"] == "sd") & (summary["value"] > 0)]
-    least = spreads.groupby([*case, "term"], dropna=False)["value"].min().rename("spread")
+    least = spreads.groupby([*case, "term"], dropna=False)["value"].min().rename("_least_sd")
     terms = rows.astype({"term": summary["term"].dtype})
     return terms.merge(least.reset_index(), on=[*case, "term"], how="left")
 

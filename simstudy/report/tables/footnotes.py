@@ -1,10 +1,12 @@
 """The notes under a table: what was simulated, how often, and how to read the cells."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
+from simstudy.designs import Homophily
 from simstudy.escaping import joined
 from simstudy.report.names import reading_of
 from simstudy.report.selection import Selection
@@ -12,6 +14,7 @@ from simstudy.report.uncertainty import FAILED, SEPARATED
 from simstudy.study.storage.manifest import find_study
 
 _MOST_LISTED = 4
+_STATED_ELSEWHERE = ("family", "fitted_family", "directed", "n", "swept_seed")
 _STANDARD_ERRORS = {
     "information": "the information matrix",
     "dyadic": "the sandwich clustered by dyad",
@@ -35,6 +38,7 @@ def notes_for(selection: Selection, rows: pd.DataFrame, with_errors: bool) -> st
     records = _records(selection)
     sentences = [
         _models(records),
+        _settings(records),
         _truths(selection),
         _sizes(selection.cases),
         selection.condition(),
@@ -65,12 +69,37 @@ def _models(records: list[Mapping[str, Any]]) -> str:
             _target(recipe.get("fitted_family")),
         )
         network = "directed" if recipe.get("directed", True) else "undirected"
-        departures = [name for name in ("reciprocity", "transitivity") if recipe.get(name)]
-        words = f"{network} {family.replace('_', ' ')} with homophily and fixed effects"
-        words += "".join(f", with {name} added" for name in departures)
+        homophily = "homophily and " * (recipe.get("covariates", "types") == "types")
+        words = f"{network} {family.replace('_', ' ')} with {homophily}fixed effects"
         return words + (f", fitted as a {fitted}" if fitted not in ("", family) else "")
 
     return f"Model: {'; '.join(dict.fromkeys(map(model, records)))}."
+
+
+def _settings(records: list[Mapping[str, Any]]) -> str:
+    """What was swept, and whatever else a built-in design changed from its defaults."""
+    defaults = {each.name: each.default for each in fields(Homophily)}
+    cases = []
+    for case in records:
+        recipe = case["design"]["recipe"] or {}
+        own = recipe if _target(recipe) == "Homophily" else {}
+        changed = {k: v for k, v in own.items() if k in defaults and v != defaults[k]}
+        cases.append((defaults if own else {}, changed | case["parameters"]))
+    parts = []
+    for name in dict.fromkeys(name for _, given in cases for name in given):
+        values = [(usual | given).get(name) for usual, given in cases]
+        texts = dict.fromkeys(_setting(value) for value in values if value is not None)
+        if texts and name not in _STATED_ELSEWHERE:
+            parts.append(f"{name} = {', '.join(texts)}")
+    return f"Settings: {'; '.join(parts)}." if parts else ""
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"({', '.join(f'{key} {_setting(each)}' for key, each in value.items())})"
+    if isinstance(value, list):
+        return " and ".join(map(_setting, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _truths(selection: Selection) -> str:

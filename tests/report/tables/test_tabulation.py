@@ -11,6 +11,7 @@ from scipy.stats import binomtest
 
 import simstudy
 from simstudy.cli.main import main
+from simstudy.designs import Homophily
 from simstudy.errors import InputError
 from simstudy.report.uncertainty import wilson_interval
 
@@ -129,3 +130,12 @@ def test_two_studies_of_one_name_have_different_labels(tmp_path):
 def test_mistakes_are_named(known, arguments, message):
     with pytest.raises(InputError, match=message):
         simstudy.table(known, **arguments)
+
+
+def test_notes_state_every_setting_that_the_cells_depend_on():
+    design = Homophily(n=14, covariates="normal", shocks="skewed")
+    results = simstudy.run(design, ["mle"], 3, grid={"spread": [0.5, 1.0]}, n_jobs=1)
+    text = " ".join(repr(simstudy.table(results, "bias", where={"spread": 0.5})).split())
+    assert "homophily" not in text
+    settings = text.partition("Settings: ")[2].partition(". ")[0].split("; ")
+    assert sorted(settings) == ["covariates = normal", "shocks = skewed", "spread = 0.5"]
