@@ -11,7 +11,7 @@ import pandas as pd
 from simstudy.errors import InputError, SimstudyWarning
 from simstudy.files import write_if_changed
 from simstudy.report.figures.plotting import plot
-from simstudy.report.figures.style import default_settings, save_image
+from simstudy.report.figures.style import default_settings, save_image, save_preview
 from simstudy.report.listed import Output, listed_outputs
 from simstudy.report.pages import linked_figure, render
 from simstudy.report.selection import Selection
@@ -64,7 +64,9 @@ class _Report:
         with default_settings():
             figure = plot(self.results, **output.arguments)
             for extension in formats:
-                save_image(figure, self.folder / f"{stem}.{extension}")
+                for_the_page = extension == "png" and "png" not in output.chosen_formats
+                save = save_preview if for_the_page else save_image
+                save(figure, self.folder / f"{stem}.{extension}")
                 self.written.append(self.folder / f"{stem}.{extension}")
         self.figures.append(linked_figure(stem, formats, figure.get_figwidth(), output.caption))
 
