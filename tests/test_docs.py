@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and the public names that it lists exist."""
 
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -57,3 +58,14 @@ def test_the_listed_interface_exists_and_covers_the_top_level():
     listed = set(re.findall(r"`(simstudy\.[\w.]+)`", (ROOT / "docs/api.md").read_text("utf-8")))
     assert all(resolve_name(name) is not None for name in listed)
     assert {f"simstudy.{name}" for name in simstudy.__all__} <= listed
+
+
+def test_the_reference_gives_every_argument():
+    text = (ROOT / "docs/api.md").read_text("utf-8")
+    rows = re.findall(r"^\| `(simstudy\.[\w.]+)` \|(.*)", text.split("## Errors")[0], re.M)
+    assert len(rows) > 20
+    for name, row in rows:
+        page = (ROOT / "docs/designs.md").read_text("utf-8") if "Homophily" in name else row
+        arguments = set(inspect.signature(resolve_name(name)).parameters) - {"sample"}
+        unlisted = arguments - set(re.findall(r"`(\w+)[`=]", page))
+        assert unlisted <= ({"fit"} if name.endswith("estimate_averages") else set()), name
