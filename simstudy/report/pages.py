@@ -31,6 +31,5 @@ def linked_figure(
         "source": f"{stem}.{'png' if 'png' in formats else 'svg'}",
         "files": [f"{stem}.{extension}" for extension in formats],
         "width": round(128 * inches),  # a third larger than in print
-        "least_width": round(85 * inches),  # on a phone it scrolls, rather than become illegible
         "caption": caption,
     }

@@ -75,4 +75,4 @@ def test_a_claim_follows_the_cells_and_leads_the_overview(tmp_path, border, expe
     for page in ("index.html", "README.md"):
         text = (tmp_path / page).read_text(encoding="utf-8")
         assert text.index("common border") < text.index("cells are reproduced")
-        assert f"{expected} 1" in text
+        assert f"1 {expected}" in text

@@ -16,6 +16,11 @@ from simstudy.paper.claims.statements import CLAIMS, YARDSTICKS
 from simstudy.paper.workspace import Workspace
 
 _ALL, _FINITE, _DATA = "all draws", "draws with a finite MLE", "the data"
+_VERBS = [
+    ("holds", "holds", "hold"),
+    ("fails", "fails", "fail"),
+    ("undecided", "is undecided", "are undecided"),
+]
 _COLUMNS = [
     *("claim", "exhibit", "among", "subject", "value", "mc_low", "mc_high"),
     *("side", "bound", "verdict"),
@@ -60,8 +65,8 @@ class Scorecard:
         )
         absent = len(CLAIMS) - len(self.lines)
         return (
-            f"Of {len(self.lines)} claims, over all draws: {_tally(over_all)}. "
-            f"Among draws with a finite MLE: {_tally(finite)}."
+            f"Of the claims judged, {_tally(over_all)}. "
+            f"If simulations count only the draws with a finite MLE, {_tally(finite)}."
             + f" The tables behind {absent} more have not been built here."
             * bool(absent)
         )
@@ -130,7 +135,8 @@ def _finding(among: str, checks: pd.DataFrame) -> Finding:
     if np.isnan(low):
         evidence += " Too few draws."
     elif len(checks) > 1:
-        evidence += f" {(checks['verdict'] == 'holds').sum()} of {len(checks)} comparisons hold."
+        held = (checks["verdict"] == "holds").sum()
+        evidence += f" Of {len(checks)} comparisons, {held} hold{'s' * (held == 1)}."
     return Finding(among, verdict, evidence)
 
 
@@ -140,7 +146,11 @@ def _figure(value: float) -> str:
 
 
 def _tally(counts: Counter[str]) -> str:
-    return ", ".join(f"{verdict} {counts[verdict]}" for verdict in ("holds", "fails", "undecided"))
+    holding, failing, undecided = (
+        f"{counts[verdict] or 'none'} {plural if counts[verdict] > 1 else singular}"
+        for verdict, singular, plural in _VERBS
+    )
+    return f"{holding}, {failing} and {undecided}"
 
 
 def _path(tables_dir: Path, exhibit: str) -> Path:

@@ -96,7 +96,7 @@ def _border_is_not_significant(cells: Estimates) -> Iterator[Check]:
 
 
 def _pseudo_true_values(draws: Draws) -> Iterator[Check]:
-    yield from _biases(draws, _OURS, _DENSER, "below")
+    yield from _biases(draws, _OURS, _ALL, "below")
     yield from _biases(draws, ["conditional_logit"], ["dense"], "above")
 
 
@@ -123,14 +123,13 @@ CLAIMS = [
     ),
     Claim(
         "table2",
-        "The split jackknife has a larger RMSE than the MLE in the three sparser designs.",
-        lambda d: _ratios(d, "rmse", ("split_jackknife", "mle"), _SPARSER, "above"),
-    ),
-    Claim(
-        "table2",
-        "The paper's jackknife is less biased than the leave-one-agent-out one in the three denser "
-        "designs.",
-        lambda d: _ratios(d, "bias", ("jackknife", "agent_jackknife"), _DENSER, "below"),
+        "The rival jackknives do worse. The split one has a larger RMSE than the MLE in the three "
+        "sparser designs, and leaving out agents has more bias than the paper's way in the three "
+        "denser ones.",
+        lambda d: [
+            *_ratios(d, "rmse", ("split_jackknife", "mle"), _SPARSER, "above"),
+            *_ratios(d, "bias", ("jackknife", "agent_jackknife"), _DENSER, "below"),
+        ],
     ),
     Claim(
         "table2",
@@ -140,6 +139,11 @@ CLAIMS = [
             *_biases(d, ["weighted_jackknife"], _DENSER, "below"),
             *_rejections(d, ["weighted_jackknife"], _ALL, "below", NEAR_NOMINAL),
         ],
+    ),
+    Claim(
+        "table2",
+        "The weighted jackknife's 5% test rejects at or below that rate in every design.",
+        lambda d: _rejections(d, ["weighted_jackknife"], _ALL, "below", 0.05),
     ),
     Claim(
         "table2",
@@ -181,7 +185,7 @@ CLAIMS = [
     Claim(
         "table8",
         "In a misspecified logit the jackknives have a small bias for the pseudo-true value, while "
-        "the conditional logit estimates something else. The sparsest design is left aside.",
+        "the conditional logit, in the dense design, estimates something else.",
         _pseudo_true_values,
     ),
     Claim(
