@@ -1,5 +1,6 @@
 """From a formula and the user's tables to the pairs of a network, with their values."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,12 +34,20 @@ class Dataset:
     regressors: Regressors
 
     def select(self, kept: Mask) -> "Dataset":
-        """What it would be if the data held only those pairs."""
+        """What it would be if the data held only those pairs.
+
+        Terms that they alone cannot define, such as scale() of a constant, stay as they were.
+        """
         values = self.regressors.values[kept].reset_index(drop=True)
-        regressors, covariates = make_regressors(
-            self.regressors.expression, values, self.pairs.cells
-        )
-        return Dataset(self.pairs.select(kept), self.outcome[kept], covariates, regressors)
+        pairs, outcome = self.pairs.select(kept), self.outcome[kept]
+        with suppress(InputError):
+            regressors, covariates = make_regressors(
+                self.regressors.expression, values, pairs.cells
+            )
+            if all(np.isfinite(covariate).all() for covariate in covariates):
+                return Dataset(pairs, outcome, covariates, regressors)
+        covariates = [covariate[kept] for covariate in self.covariates]
+        return Dataset(pairs, outcome, covariates, replace(self.regressors, values=values))
 
 
 def list_pairs(formula: Formula, sources: Sources, structure: Structure) -> Pairs:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError
@@ -71,8 +70,32 @@ def build_model(
             )
             told = {*reasons.items(), *((term, "absorbed") for term in terms)}
             model, reasons = build(dataset.select(~aside))
+            _warn_of_new_meanings(dataset.regressors, model, terms, notes)
             _report(model, {t: why for t, why in reasons.items() if (t, why) not in told}, notes)
     return model
+
+
+def _warn_of_new_meanings(
+    before: Regressors, model: Model, culprits: list[str], notes: Notes
+) -> None:
+    """Terms that separate only together, as all but the base of a category can, keep estimates."""
+    after = model.regressors
+    if not (left := [k for k in model.kept if after.terms[k] in culprits]):
+        return
+    emptied = [
+        f"{after.expression.spell(symbol)} = {level!r}"
+        for symbol in sorted(set().union(*map(after.symbols, left)))
+        if after.is_category(symbol)
+        for level in before.levels(symbol)
+        if not (after.values[symbol] == level).any()
+    ]
+    why = "the other pairs cannot tell those terms apart"
+    if emptied:
+        why = f"no pair is left with {listing(emptied)}, so another level has become the base"
+    notes.warn(
+        f"The meaning of {listing(after.terms[k] for k in left)} is not what the formula says: "
+        f"{why}."
+    )
 
 
 def _estimable(
@@ -100,7 +123,7 @@ def _estimable(
 
     kept, reasons = [k for k in range(len(terms)) if k not in offsets], {}
     if not pairs.directed:
-        reasons = {terms[k]: "one-sided" for k in kept if _side(pairs, dataset.covariates[k])}
+        reasons = {terms[k]: "one-sided" for k in kept if pairs.side(dataset.covariates[k])}
         kept = [k for k in kept if terms[k] not in reasons]
         _check_even_handed(dataset, [*kept, *offsets])
     built = network(kept)
@@ -141,23 +164,10 @@ def _scope(network: Network, family: Family) -> str:
     return ", on the pairs that are not predicted perfectly" if fit.removed.any() else ""
 
 
-def _side(pairs: Pairs, values: Floats) -> str | None:
-    """Which listed agent of each pair the values follow, if they follow one."""
-    for side, agent in (("first", pairs.sender), ("second", pairs.receiver)):
-        own = np.zeros(pairs.size)
-        own[agent] = values
-        if np.ptp(values) > 0 and (own[agent] == values).all():
-            return side
-    return None
-
-
 def _check_even_handed(dataset: Dataset, kept: list[int]) -> None:
     """Refuse an undirected term, such as km:age1, that depends on who is listed first."""
     regressors = dataset.regressors
-    sides = {
-        symbol: _side(dataset.pairs, pd.factorize(column)[0].astype(float))
-        for symbol, column in regressors.values.items()
-    }
+    sides = {symbol: dataset.pairs.side(column) for symbol, column in regressors.values.items()}
     for k in kept:
         if len(used := {sides[symbol] for symbol in regressors.symbols(k)} - {None}) == 1:
             raise InputError(

@@ -138,6 +138,16 @@ class Pairs:
         sent, received = (np.bincount(e, minlength=self.size) for e in (self.sender, self.receiver))
         return sent > 0, received > 0
 
+    def side(self, values: Floats | pd.Series) -> str | None:
+        """Which listed agent of each pair the values follow, if they follow one."""
+        codes = pd.factorize(values)[0]
+        for side, agent in (("first", self.sender), ("second", self.receiver)):
+            own = np.zeros(self.size, int)
+            own[agent] = codes
+            if codes.any() and (own[agent] == codes).all():
+                return side
+        return None
+
     def group_of_agents(self) -> Integers:
         """A label for each agent, shared by those that pairs connect."""
         return np.asarray(connected_components(self.graph(), directed=False)[1])

@@ -34,6 +34,9 @@ def wald_test(
     if not hypotheses or not all(isinstance(text, str) for text in hypotheses):
         raise InputError('Give the hypotheses as text, as in wald("border", "a = b").')
     names = list(estimate.index)
+    for text in hypotheses:
+        if text not in names and terms_of.get(text) == []:
+            raise InputError(f"{text} has no coefficient: its terms are offsets, or were dropped.")
     expanded = [
         one for text in hypotheses for one in (text not in names and terms_of.get(text)) or [text]
     ]
