@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from simstudy.arrays import Floats
 from simstudy.averages import Contrast, MarginalEffect
@@ -16,17 +17,27 @@ from simstudy.model.formula.moving import (
     is_indicator,
     moved_covariates,
 )
-from simstudy.model.notes import Notes, listing
+from simstudy.model.notes import Notes, listing, warn
+from simstudy.model.results.row_order import apply_by_row
 from simstudy.network import OFFSET, Changes
 
 _AN_ID = (
     "it names the agents, whose effects would not move with it. Make its term a column of its "
     "own, or for an agent's pair with itself write same(sender, receiver) with your ids."
 )
+_AN_ATTRIBUTE = (
+    "it is an attribute of one agent of each pair, and the agents' effects absorb whatever it "
+    "does on its own."
+)
 
 
-def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None:
-    """The covariates when each variable in `at` is set to a value, or passed through a function."""
+def counterfactual(
+    model: Model, at: Mapping[str, Any] | None, rows: pd.Index | None
+) -> Changes | None:
+    """The covariates when each variable in `at` is set to a value, or passed through a function.
+
+    `rows` has the labels of the table's rows, if the data were a table.
+    """
     if at is not None and not isinstance(at, Mapping):
         raise InputError(
             f'`at` sets variables for the fitted pairs, as in at={{"border": 0}}. '
@@ -43,18 +54,38 @@ def counterfactual(model: Model, at: Mapping[str, Any] | None) -> Changes | None
         check_choice("variable", name, symbols)
         if _is_id(model, name):
             raise InputError(f"{name} cannot be set: {_AN_ID}")
-        current = regressors.values[symbols[name]]
+        current = regressors.values[symbols[name]].rename(name)
         if not callable(setting) and np.ndim(setting):
             raise InputError(f"Set {name} to one value, or to a function of its current values.")
-        value = setting(current.copy()) if callable(setting) else setting
-        changed[symbols[name]] = assignable(regressors, symbols[name], value)
+        if callable(setting):
+            setting = apply_by_row(setting, current, model.pairs.row, rows)
+        changed[symbols[name]] = assignable(regressors, symbols[name], setting)
     covariates = moved_covariates(regressors, changed)
     moved = sorted({k for symbol in changed for k in regressors.uses(symbol)})
     if lost := _dropped_terms(model, moved, regressors.covariates(), covariates):
         raise InputError(f"That change moves {lost}, which was dropped, so its effect is unknown.")
     if broken := [regressors.terms[k] for k in moved if not np.isfinite(covariates[k]).all()]:
         raise InputError(f"That change leaves {listing(broken)} missing or not finite.")
+    if not model.pairs.directed:
+        _check_undirected(model, list(changed), [covariates[k] for k in moved])
+    for name in at:
+        if _side(model, symbols[name]):
+            warn(f"This is only a part of what a change in {name} would do: {_AN_ATTRIBUTE}")
     return _as_changes(model, moved, covariates)
+
+
+def _check_undirected(model: Model, symbols: list[str], covariates: list[Floats]) -> None:
+    """Refuse a change that depends on which agent of a pair is listed first."""
+    pairs = model.pairs
+    one_sided = len({_side(model, symbol) for symbol in symbols} - {None}) == 1
+    mirrored = (pairs.matrix(values)[pairs.receiver, pairs.sender] for values in covariates)
+    if one_sided or not all(
+        np.allclose(*both, rtol=1e-6, atol=0) for both in zip(covariates, mirrored, strict=True)
+    ):
+        raise InputError(
+            "That change depends on the order of a pair's agents, and an undirected pair has "
+            "none. Change both agents' attributes, or both of a pair's rows, alike."
+        )
 
 
 def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffect]:
@@ -66,6 +97,9 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
             continue
         if _is_id(model, name := regressors.expression.spell(symbol)):
             notes.warn(f"No marginal effect for {name}: {_AN_ID}")
+            continue
+        if _side(model, symbol):
+            notes.warn(f"No marginal effect for {name}: {_AN_ATTRIBUTE}")
             continue
         discrete = regressors.is_category(symbol) or regressors.values[symbol].isin([0, 1]).all()
         try:
@@ -79,6 +113,10 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
 
 def _is_id(model: Model, name: str) -> bool:
     return name.casefold() in map(str.casefold, model.ids)
+
+
+def _side(model: Model, symbol: str) -> str | None:
+    return model.pairs.side(model.regressors.values[symbol])
 
 
 def _contrasts(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast]:
@@ -101,13 +139,19 @@ def _contrasts(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast]:
 def _derivative(model: Model, symbol: str, notes: Notes) -> Iterator[Contrast | MarginalEffect]:
     regressors, moved = model.regressors, model.regressors.uses(symbol)
     name = regressors.expression.spell(symbol)
-    if lost := [regressors.terms[k] for k in moved if k not in model.in_index]:
-        notes.warn(f"No marginal effect for {name}: it moves {listing(lost)}, which was dropped.")
-        return
     if [regressors.terms[k] for k in moved] == [name]:
         yield MarginalEffect(name, {model.kept.index(moved[0]): 1.0})
         return
     slopes, jumps = derivatives(regressors, symbol)
+    if dropped := [k for k in moved if k not in model.in_index]:
+        # A term that is 0 throughout, as km:ban is once the banned pairs are set aside, stays 0.
+        covariates = regressors.covariates()
+        if lost := listing(
+            regressors.terms[k] for k in dropped if covariates[k].any() or slopes[k].any()
+        ):
+            notes.warn(f"No marginal effect for {name}: it moves {lost}, which was dropped.")
+            return
+        moved, jumps = ([k for k in some if k not in dropped] for some in (moved, jumps))
     if not jumps:
         yield MarginalEffect(name, _as_changes(model, moved, slopes))
     elif len(moved) == 1 and moved[0] in model.kept and is_indicator(model.regressors, moved[0]):

@@ -138,7 +138,7 @@ class Result(MaketablesPlugIn):
         With `matrix`, or if the data were matrices, it is for every pair, with senders in rows.
         `at` is as in `average`.
         """
-        mean = self._fit.mean(counterfactuals.counterfactual(self._model, at))
+        mean = self._fit.mean(counterfactuals.counterfactual(self._model, at, self._rows))
         return self._by_pair(mean, "prediction", matrix)
 
     def residuals(self, matrix: bool = False) -> pd.Series | pd.DataFrame:
@@ -170,7 +170,7 @@ class Result(MaketablesPlugIn):
                 raise InputError("A Motif is computed at the observed covariates; leave out `at`.")
             return self._averages([statistic], target, level, Notes())
         check_choice("average", statistic, _AVERAGES)
-        average = _AVERAGES[statistic](counterfactuals.counterfactual(self._model, at))
+        average = _AVERAGES[statistic](counterfactuals.counterfactual(self._model, at, self._rows))
         return self._averages([average], target, level, Notes())
 
     @serial_blas()
