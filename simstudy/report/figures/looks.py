@@ -1,11 +1,13 @@
 """How each estimator is drawn. No two in a figure look alike, even in grey."""
 
+import math
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import cycle, product
 
 import matplotlib
+from matplotlib.colors import to_rgb
 
 from simstudy.errors import InputError
 
@@ -87,11 +89,15 @@ def looks(estimators: Iterable[str]) -> dict[str, Look]:
         colors, shapes = {c.color for c in chosen.values()}, {c.shape for c in chosen.values()}
         spares = sorted(
             _SPARE_LOOKS[start:] + _SPARE_LOOKS[:start],
-            key=lambda look: (look.shape in reserved, look.color in colors),
+            key=lambda look: (look.shape in reserved, _resembles(look.color, colors)),
         )
         wanted = [_ESTIMATOR_LOOKS[name], *spares] if name in built_in else spares
         chosen[name] = next(look for look in wanted if look.shape not in shapes)
     return {name: chosen[name] for name in names}
+
+
+def _resembles(color: str, others: Iterable[str]) -> bool:
+    return any(math.dist(to_rgb(color), to_rgb(other)) < 0.3 for other in others)
 
 
 def in_styles_colors(styles: Mapping[str, Look]) -> dict[str, Look]:

@@ -13,6 +13,7 @@ from simstudy.arrays import Floats
 from simstudy.report.figures.looks import Look
 from simstudy.report.figures.panel import Panel
 from simstudy.report.figures.style import GREY
+from simstudy.report.figures.ticks import panel_inches
 from simstudy.report.uncertainty import FAILED, SEPARATED, Caution, percent
 
 REFERENCE_LINE: dict = {"color": GREY, "linewidth": 0.6, "zorder": 0.5}
@@ -71,9 +72,10 @@ def draw_points(
             axes.lines[-1].set_gid(caution.column)
             key.add_mark(describe(caution, panel), color="black", **outline)
     failed = FAILED.shares(rows).to_numpy()
+    crowded = direction == "y" and panel_inches(axes) / len(places) < 0.55
     for place, value, share in zip(places[shown], values[shown], failed[shown], strict=True):
         if share >= _NOTABLE_SHARE:
-            text = f"{percent(share)} failed"
+            text = percent(share) + " failed" * (not crowded)
             _write_beside(axes, point(place, value), text, look, direction)
     if (failed == 1).any():
         name = panel.sheet.selection.names.value("estimator", rows["estimator"].dropna().iloc[0])
