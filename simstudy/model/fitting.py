@@ -12,10 +12,11 @@ from simstudy.estimators.inference.intervals import DRAWS
 from simstudy.families import Family, find_family
 from simstudy.model.assembly.dataset import assemble, list_pairs
 from simstudy.model.assembly.estimable import Model, build_model
-from simstudy.model.assembly.sources import read_sources
+from simstudy.model.assembly.sources import Sources, read_sources
 from simstudy.model.assembly.structure import Structure
 from simstudy.model.formula.parsing import parse_formula
 from simstudy.model.notes import Notes, counted
+from simstudy.model.reading.formats import is_path
 from simstudy.model.reading.raw_table import Request
 from simstudy.model.results import cautions, plausibility
 from simstudy.model.results.procedure import Settings
@@ -110,8 +111,15 @@ def _prepare(
     check_estimator(settings.method, family.name, max(map(len, pairs.axes)))
     dataset = assemble(formula, sources, pairs, structure, family)
     keep = structure.keeps_self_links
-    rows = None if sources.matrices else sources.table.frame.index
-    return build_model(dataset, formula, family, keep, notes), rows
+    return build_model(dataset, formula, family, keep, notes), _row_labels(data, sources)
+
+
+def _row_labels(data: Any, sources: Sources) -> pd.Index | None:
+    """A file's rows count from 0 and not by line, to align with the frame that pandas reads."""
+    if sources.matrices:
+        return None
+    rows = sources.table.frame.index
+    return pd.RangeIndex(len(rows)) if is_path(data) and rows.nlevels == 1 else rows
 
 
 def _estimate(

@@ -18,7 +18,7 @@ from simstudy.model.assembly.pairs import (
 )
 from simstudy.model.assembly.sources import Sources
 from simstudy.model.assembly.structure import Structure
-from simstudy.model.formula.outcome import evaluate_outcome, outcome_with_zeros
+from simstudy.model.formula.outcome import evaluate_outcome, outcome_with_zeros, ranked_categories
 from simstudy.model.formula.parsing import Formula
 from simstudy.model.formula.regressors import Regressors, make_regressors
 from simstudy.model.notes import counted, listing
@@ -188,6 +188,9 @@ def _outcome(
     expression, values = sources.labelled(formula.outcome), sources.values(formula.outcome, pairs)
     unknown = (pairs.row < 0) | values.isna().any(axis=1).to_numpy()
     ordinal = family.name == "ordered_probit"
+    if ordinal and (ranked := ranked_categories(expression, values)):
+        scores = listing((f"{name} as {k}" for k, name in enumerate(ranked)), limit=len(ranked))
+        sources.notes.add(f"Predictions, averages and marginal effects count {scores}.")
     if not (fill and unknown.any()):
         return np.where(unknown, np.nan, evaluate_outcome(expression, values, ordinal))
     if not formula.is_edge_list:

@@ -64,7 +64,7 @@ def build_model(
         if separated.any():
             aside, terms = separated[model.pairs.places], [model.network.terms[k] for k in culprits]
             notes.warn(
-                f"Set aside {counted(int(aside.sum()), 'pair')} whose zeros are predicted "
+                f"Set aside {counted(model.pairs.count(aside), 'pair')} whose zeros are predicted "
                 f"perfectly by {listing(terms)}, for which there is no finite estimate: "
                 f"{model.pairs.select(aside).named()}. All results are for the other pairs."
             )

@@ -45,13 +45,14 @@ def refuse_gaps(pairs: Pairs, gaps: dict[str, Mask], where: str, missing: str) -
     lacking = pairs.select(np.any(list(gaps.values()), axis=0))
     remedy = f"{_OMIT} Or supply the values." if missing == "refuse" else "Supply the values."
     return InputError(
-        f"Values are missing or not finite: {count_gaps(gaps)}. See {lacking.named()}{where}. "
-        f"{remedy} {_dropping(lacking, missing)}".strip()
+        f"Values are missing or not finite: {count_gaps(pairs, gaps)}. "
+        f"See {lacking.named()}{where}. {remedy} {_dropping(lacking, missing)}".strip()
     )
 
 
-def count_gaps(gaps: dict[str, Mask]) -> str:
-    return listing(f"{name} for {counted(int(gap.sum()), 'pair')}" for name, gap in gaps.items())
+def count_gaps(pairs: Pairs, gaps: dict[str, Mask]) -> str:
+    counts = {name: pairs.count(gap) for name, gap in gaps.items()}
+    return listing(f"{name} for {counted(n, 'pair')}" for name, n in counts.items() if n)
 
 
 def listed_once(pairs: Pairs) -> bool:

@@ -43,14 +43,26 @@ def check_absent(
 def omit(pairs: Pairs, absent: int, gaps: dict[str, Mask], notes: Notes) -> Pairs:
     """The `pairs` without `gaps`, among the agents that have any. `absent` more have no row."""
     lacking = np.any([np.zeros(len(pairs), bool), *gaps.values()], axis=0)
+    kept = pairs.select(~lacking)
+    # An undirected pair may have two rows, and is lost only if neither is complete.
+    spared = lacking & (kept.matrix(np.ones(len(kept)))[pairs.places] > 0)
+    if spared.any():
+        notes.warn(
+            f"Took {counted(int(spared.sum()), 'pair')} from one direction alone, as values are "
+            f"missing in the other: {pairs.select(spared).named()}."
+        )
+    lost = pairs.count(lacking & ~spared)
     causes = [f"{absent:,} with no row"] * bool(absent)
-    if gaps:
-        causes += [f"{lacking.sum():,} with values missing or not finite ({count_gaps(gaps)})"]
-    notes.warn(
-        f"Omitted {absent + lacking.sum():,} of {absent + len(pairs):,} pairs: "
-        f"{' and '.join(causes)}. This assumes that being missing does not depend on the outcome."
-    )
-    return with_pairs(pairs.select(~lacking), notes)
+    if lost:
+        counts = count_gaps(pairs, {name: gap & ~spared for name, gap in gaps.items()})
+        causes += [f"{lost:,} with values missing or not finite ({counts})"]
+    if causes:
+        notes.warn(
+            f"Omitted {absent + lost:,} of {absent + pairs.count():,} pairs: "
+            f"{' and '.join(causes)}. This assumes that being missing does not depend on the "
+            "outcome."
+        )
+    return with_pairs(kept, notes)
 
 
 def with_pairs(pairs: Pairs, notes: Notes) -> Pairs:

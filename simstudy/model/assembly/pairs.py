@@ -72,6 +72,13 @@ class Pairs:
             self, sender=self.sender[which], receiver=self.receiver[which], row=self.row[which]
         )
 
+    def count(self, marked: Mask | None = None) -> int:
+        """How many pairs there are, or are `marked`. An undirected one counts once."""
+        some = self if marked is None else self.select(marked)
+        if self.directed:
+            return len(some)
+        return int(np.count_nonzero(np.triu(some.matrix(np.ones(len(some))))))
+
     def in_order(self) -> "Pairs":
         """Sorted by id, so that not even rounding depends on the order of the rows."""
         return self.select(np.argsort(self.sender * self.size + self.receiver, kind="stable"))

@@ -11,7 +11,7 @@ from simstudy.model.formula.parsing import Expression
 
 def evaluate_outcome(expression: Expression, values: pd.DataFrame, ordinal: bool) -> Floats:
     """The outcome, NaN wherever a column in it is missing. `ordinal` admits ordered categories."""
-    outcome = evaluate(expression, values, categories=ordinal)
+    outcome = evaluate(expression, values)
     if np.shape(outcome) not in [(), (len(values),)]:
         raise InputError(f"The outcome {expression.spell()} must give one value for each pair.")
     outcome = pd.Series(outcome, index=values.index)
@@ -26,6 +26,13 @@ def evaluate_outcome(expression: Expression, values: pd.DataFrame, ordinal: bool
         )
     # A comparison would turn a missing value into False.
     return np.where(values.isna().any(axis=1), np.nan, outcome.to_numpy(dtype=float))
+
+
+def ranked_categories(expression: Expression, values: pd.DataFrame) -> list[str]:
+    """The outcome's ordered categories, if it has no numbers and so stands for their ranks."""
+    outcome = evaluate(expression, values)
+    ranked = hasattr(outcome, "cat") and outcome.cat.ordered
+    return list(map(repr, outcome.cat.categories.tolist())) if ranked else []
 
 
 def outcome_with_zeros(

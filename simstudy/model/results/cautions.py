@@ -79,6 +79,11 @@ def describe_network(model: Model, notes: Notes) -> None:
             "Every pair is the same in both directions, and so is counted twice. "
             "If links have no direction, use directed=False."
         )
+    if not network.directed and network.observed.diagonal().any():
+        notes.add(
+            "An agent's pair with itself has half the weight of any other pair, in the estimates "
+            "and in averages, as it does in a symmetric matrix."
+        )
     if not network.complete:
         describe_gaps(pairs, notes)
     if network.density < 1:

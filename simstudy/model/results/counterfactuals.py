@@ -1,6 +1,7 @@
 """A fitted model's marginal effects and counterfactuals, as changes to its covariates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -54,12 +55,12 @@ def counterfactual(
         check_choice("variable", name, symbols)
         if _is_id(model, name):
             raise InputError(f"{name} cannot be set: {_AN_ID}")
-        current = regressors.values[symbols[name]].rename(name)
         if not callable(setting) and np.ndim(setting):
             raise InputError(f"Set {name} to one value, or to a function of its current values.")
         if callable(setting):
-            setting = apply_by_row(setting, current, model.pairs.row, rows)
-        changed[symbols[name]] = assignable(regressors, symbols[name], setting)
+            changed[symbols[name]] = _applied(setting, model, symbols[name], rows)
+        else:
+            changed[symbols[name]] = assignable(regressors, symbols[name], setting)
     covariates = moved_covariates(regressors, changed)
     moved = sorted({k for symbol in changed for k in regressors.uses(symbol)})
     if lost := _dropped_terms(model, moved, regressors.covariates(), covariates):
@@ -72,6 +73,30 @@ def counterfactual(
         if _side(model, symbols[name]):
             warn(f"This is only a part of what a change in {name} would do: {_AN_ATTRIBUTE}")
     return _as_changes(model, moved, covariates)
+
+
+def _applied(
+    function: Callable[[pd.Series], Any], model: Model, symbol: str, rows: pd.Index | None
+) -> pd.Series:
+    """A function of a labelled column may be written for its labels or for its codes."""
+    regressors = model.regressors
+    current = regressors.values[symbol]
+
+    def apply(view: pd.Series) -> pd.Series:
+        named = view.rename(regressors.expression.spell(symbol))
+        return assignable(regressors, symbol, apply_by_row(function, named, model.pairs.row, rows))
+
+    if not (labels := regressors.expression.labels.get(symbol)):
+        return apply(current)
+    other = labels.as_codes(current) if hasattr(current, "cat") else labels.as_words(current)
+    try:
+        new = apply(current)
+    except TypeError:  # as arithmetic on labels is
+        return apply(other)
+    if new.equals(current):  # as after comparing a label with a code
+        with suppress(TypeError, ValueError, InputError):
+            return apply(other)
+    return new
 
 
 def _check_undirected(model: Model, symbols: list[str], covariates: list[Floats]) -> None:
