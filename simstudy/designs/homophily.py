@@ -121,7 +121,9 @@ class Homophily(Options):
             fitted = find_family(self.fitted_family or self.family)
             return pseudo_true(model.network.with_outcome(means), fitted)
         if self.random_agents:
-            return parameters_of(model) | population_averages(self._family, self.beta, self.bounds)
+            own_share = self.self_links / self.n
+            averages = population_averages(self._family, self.beta, self.bounds, own_share)
+            return parameters_of(model) | averages
         return parameters_of(model) | network_averages(model)
 
     @property

@@ -71,9 +71,12 @@ def network_averages(model: Fit) -> dict[str, float]:
 
 
 def population_averages(
-    family: Family, beta: float, bounds: tuple[float, float]
+    family: Family, beta: float, bounds: tuple[float, float], own_share: float
 ) -> dict[str, float]:
-    """The averages among agents of either type and uniform effects, by Gauss quadrature."""
+    """The averages among agents of either type and uniform effects, by Gauss quadrature.
+
+    `own_share` is the share of the pairs that are self-links.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(40)
     types, weights = np.repeat([-1.0, 1.0], len(nodes)), np.tile(weights / 4, 2)
     centre = sum(bounds) / 2
@@ -87,12 +90,17 @@ def population_averages(
         indices = slopes[:, None, None] * x + effects[:, :, None] + effects[:, None, :]
         return np.asarray(family.require("mean", "A design")(*indices, *extras))
 
+    def over_pairs(values: Floats) -> Floats:
+        return (
+            1 - own_share
+        ) * weights @ values @ weights + own_share * weights @ values.diagonal()
+
     p, step = means(0.0), 1e-5
     paths = (p * weights) @ p
     triangles = weights @ (paths * p) @ weights  # p is symmetric, so both kinds are alike
     averages = {
-        "effect:x": weights @ (means(step) - means(-step)) @ weights / (2 * step),
-        "mean": weights @ p @ weights,
+        "effect:x": over_pairs(means(step) - means(-step)) / (2 * step),
+        "mean": over_pairs(p),
         Triangles("transitive").name: triangles,
         Triangles("cyclic").name: triangles,
         "clustering": triangles / (weights @ paths @ weights),

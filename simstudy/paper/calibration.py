@@ -1,6 +1,6 @@
 """The design of Table 11, calibrated to the trade data."""
 
-from simstudy.designs.calibrated import Calibrated
+from simstudy.designs.probabilities import Calibrated
 from simstudy.estimators import Sample
 from simstudy.paper.datasets import DataFolder, trade_links, without_agents
 

@@ -60,3 +60,11 @@ def test_population_averages_are_the_limit_of_a_large_network():
 def test_impossible_designs_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         Homophily(**settings)
+
+
+def test_the_population_mean_counts_the_self_links():
+    design, rng = Homophily(n=8, random_agents=True, self_links=True), np.random.default_rng(0)
+    densities = [design(rng).network.density for _ in range(2000)]
+    error = np.std(densities) / np.sqrt(2000)
+    assert design.truth["mean"] == pytest.approx(np.mean(densities), abs=3 * error)
+    assert design.truth["mean"] > Homophily(n=8, random_agents=True).truth["mean"] + 6 * error

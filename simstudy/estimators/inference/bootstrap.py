@@ -67,9 +67,10 @@ def resample(
     return [results[number] for number in range(count)]
 
 
-def count_failures(failed: int, count: int) -> None:
+def count_failures(failed: int, count: int, cause: str = "") -> None:
     """Say how many draws gave no result, and refuse to go on if most did."""
     message = f"{failed} of {count} bootstrap draws could not be fitted"
+    message += f" (first: {cause.rstrip('.')})" if cause else ""
     if failed > count / 2:
         raise EstimationError(f"{message}. {_WITHOUT}.")
     if failed:

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial, wraps
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,12 @@ from simstudy.solver import Fit, Status
 INTERVALS = ("wald", "bootstrap")
 DRAWS = 199
 _MOST_DRAWS = 100_000
+
+
+class _Drawn(NamedTuple):
+    t: Floats | None  # |t|, or None if the estimator failed
+    separated: bool = False
+    error: str = ""
 
 
 def check_interval(interval: str, draws: int = DRAWS, level: float = 0.95) -> None:
@@ -101,12 +107,20 @@ def bootstrap_interval(
     # A stopping point is no model to draw from.
     if estimate.status == "separated" or own.status == Status.SEPARATED:
         reach, p_value = np.full(count, np.inf), np.ones(count)
+        if estimate.status != "separated":
+            warnings.warn(
+                "The sample has no finite MLE to draw networks from, so the bootstrap interval is "
+                "the whole line. An Estimate can name another model to draw from, as its `fit`.",
+                SimstudyWarning,
+                stacklevel=2,
+            )
+            estimate = replace(estimate, status="separated")
     else:
         model = sample.shared(("model to draw from", own), partial(with_finite_effects, own))
         ratios = partial(_t_ratios, sample, again, truth(model), model, draws)
         each = sample.shared(("t ratios", key, draws), ratios)
-        _report([t is None for t, _ in each], [separated for _, separated in each])
-        ranked = np.sort([t for t, _ in each if t is not None], axis=0)
+        _report(each)
+        ranked = np.sort([drawn.t for drawn in each if drawn.t is not None], axis=0)
         rank = math.ceil(round(level * (len(ranked) + 1), 6))
         critical = ranked[rank - 1] if rank <= len(ranked) else np.inf
         reach = critical * estimate.std_error
@@ -128,27 +142,26 @@ def _of_coefficients(
 
 def _t_ratios(
     sample: Sample, again: Callable[[Sample], Estimate], truth: Floats, model: Fit, draws: int
-) -> list[tuple[Floats | None, bool]]:
-    """Each draw's |t|, or None if it failed, and whether it was separated."""
-
-    def attempt(drawn: Sample) -> tuple[Floats | None, bool]:
+) -> list[_Drawn]:
+    def attempt(drawn: Sample) -> _Drawn:
         try:
             result = again(drawn)
-        except EstimationError:
-            return None, False
+        except Exception as error:  # a user's estimator can raise anything, as in a study
+            return _Drawn(None, error=f"{type(error).__name__}: {error}")
         with np.errstate(all="ignore"):
             t = np.abs(result.estimate - truth) / result.std_error
-        return None if np.isnan(t).any() else t, result.status == "separated"
+        return _Drawn(None if np.isnan(t).any() else t, result.status == "separated")
 
     return resample(sample, draws, attempt, model)
 
 
-def _report(failed: list[bool], separated: list[bool]) -> None:
-    count_failures(sum(failed), len(failed))
-    if any(separated):
+def _report(each: list[_Drawn]) -> None:
+    cause = next((drawn.error for drawn in each if drawn.error), "")
+    count_failures(sum(drawn.t is None for drawn in each), len(each), cause)
+    if separated := sum(drawn.separated for drawn in each):
         warnings.warn(
-            f"{sum(separated)} of {len(separated)} bootstrap draws have no finite estimate, and "
-            'count at the point where the optimiser stopped. method="bias_reduced" has none such.',
+            f"{separated} of {len(each)} bootstrap draws have no finite estimate, and count at "
+            'the point where the optimiser stopped. method="bias_reduced" has none such.',
             SimstudyWarning,
             stacklevel=2,
         )

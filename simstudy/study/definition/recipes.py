@@ -23,7 +23,7 @@ _ITEMS = "_items_"  # a mapping whose keys JSON would turn into text
 _CLASSES = {
     "Bootstrapped": "simstudy.estimators",
     "Homophily": "simstudy.designs",
-    "Calibrated": "simstudy.designs.calibrated",
+    "Calibrated": "simstudy.designs.probabilities",
     "TradeCalibration": "simstudy.paper.calibration",
     **dict.fromkeys(
         ["Mean", "Contrast", "MarginalEffect", "Triangles", "Clustering", "Motif"],

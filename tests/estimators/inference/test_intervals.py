@@ -1,5 +1,7 @@
 """Bootstrap intervals, and the advice on when the usual ones mislead."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,8 +11,8 @@ from simstudy import Estimate, Network
 from simstudy.averages import Motif, estimate_averages
 from simstudy.cli.main import main
 from simstudy.designs import Homophily
-from simstudy.errors import EstimationError, InputError, SimstudyWarning
-from simstudy.estimators import ESTIMATORS, Sample, advice
+from simstudy.errors import InputError, SimstudyWarning
+from simstudy.estimators import ESTIMATORS, Bootstrapped, Sample, advice
 from simstudy.estimators.inference.finite_effects import with_finite_effects
 from simstudy.estimators.inference.intervals import offers_intervals
 from simstudy.study import Estimator
@@ -56,10 +58,10 @@ def test_draws_that_fail_are_counted():
     @offers_intervals
     def flaky(sample):
         if next(calls) in (2, 5, 6):
-            raise EstimationError("no convergence")
+            raise np.linalg.LinAlgError("singular")
         return Estimate("x1", sample.fit.parameters[0], 1.0)
 
-    with pytest.warns(SimstudyWarning, match="3 of 29 bootstrap draws could not"):
+    with pytest.warns(SimstudyWarning, match="3 of 29 bootstrap draws could not.*singular"):
         flaky(Sample(simulate("gaussian", 8), "gaussian"), interval="bootstrap", draws=29)
 
 
@@ -69,6 +71,20 @@ def test_separation_is_never_hidden():
     assert (unbounded.conf_low, unbounded.conf_high) == (-np.inf, np.inf)
     with pytest.warns(SimstudyWarning, match="draws have no finite estimate"):
         ESTIMATORS["mle"](samples["CONVERGED"], interval="bootstrap", draws=59)
+
+
+def test_a_finite_estimate_with_no_model_to_draw_from_is_marked():
+    def own(sample, gives_fit):
+        found = ESTIMATORS["bias_reduced"](sample)
+        fit = found.fit if gives_fit else None
+        return Estimate(found.terms, found.estimate, found.std_error, fit=fit)
+
+    sample = next(s for s in map(sparse_sample, range(12)) if s.fit.status == "separated")
+    with pytest.warns(SimstudyWarning, match="whole line"):
+        assert Bootstrapped(partial(own, gives_fit=False), 19)(sample).status == "separated"
+    ours = Bootstrapped(partial(own, gives_fit=True), 19)(sample)
+    built_in = ESTIMATORS["bias_reduced"](sample, interval="bootstrap", draws=19)
+    assert ours.conf_low == built_in.conf_low > -np.inf
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A design calibrated to data: agents drawn from a fitted network, and links from its fit."""
+"""A design given by its link probabilities, among agents who are drawn anew for each network."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from simstudy.designs.calibrated import Calibrated
+from simstudy.designs.probabilities import Calibrated
 from simstudy.errors import InputError
 
 AGENTS = 9
