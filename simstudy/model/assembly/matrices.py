@@ -82,6 +82,7 @@ def melt(
             labelled[0].index if labelled else _ids_by_position(shape[0], attributes, attribute_ids)
         )
         axes = [ids, ids]
+    _check_positions(matrices, axes)
     columns = {
         clean(name): _aligned(name, matrix, axes).ravel() for name, matrix in matrices.items()
     }
@@ -95,7 +96,30 @@ def has_labels(matrices: Mapping[str, Any]) -> bool:
 
 
 def _is_labelled(matrix: Any) -> bool:
-    return isinstance(matrix, pd.DataFrame) and not matrix.index.equals(pd.RangeIndex(len(matrix)))
+    """Rows 0, 1, 2 and so on are pandas' own numbers, unless they are named, as by `pivot`."""
+    if not isinstance(matrix, pd.DataFrame):
+        return False
+    return matrix.index.name is not None or not matrix.index.equals(pd.RangeIndex(len(matrix)))
+
+
+def _check_positions(matrices: Mapping[str, Any], axes: list[pd.Index]) -> None:
+    """Refuse a frame that is taken by position, if its edges put the same ids in another order."""
+    frames = {name: one for name, one in matrices.items() if isinstance(one, pd.DataFrame)}
+    frames = {name: frame for name, frame in frames.items() if not _is_labelled(frame)}
+    for name, frame in frames.items():
+        rivals = [(frame.columns, next(iter(frames.values())).columns)]
+        if axes[0] is axes[1]:
+            rivals += [(frame.columns, frame.index)]
+        if has_labels(matrices):
+            rivals += zip(frame.axes, axes, strict=True)
+        for pair in rivals:
+            own, other = (edge.astype(str).tolist() for edge in pair)
+            if own != other and sorted(own) == sorted(other):
+                raise InputError(
+                    f"Matrix {name!r} has its ids in another order than the rest, but its rows 0, "
+                    "1, 2 and so on may be only pandas' numbers. To align it by id, name its "
+                    'index, as in .rename_axis("id"). To take it by position, use .to_numpy().'
+                )
 
 
 def _ids_by_position(size: int, attributes: RawTable | None, ids: pd.Series | None) -> pd.Index:

@@ -90,10 +90,12 @@ class Expression:
         hints = ["Write powers with **."] if "^" in self.code else []
         if re.search(r"[&|]", self.code):
             hints += ["Put each comparison in brackets, as in (a > 0) & (b > 0)."]
+        base = "contr." in self.code and reason.endswith("is not in list")
         for symbol in dict.fromkeys(SYMBOL.findall(str(error)) or self.variables):
             if symbol in values and hasattr(values[symbol], "cat"):
                 name, levels = self.spell(symbol), values[symbol].cat.categories[:8].tolist()
-                hints += [f"{name} has the labels {levels}: write I({name} != {levels[0]!r})."]
+                remedy = "take one as the base" if base else f"write I({name} != {levels[0]!r})"
+                hints += [f"{name} has the labels {levels}: {remedy}."]
         return InputError(" ".join([f"Cannot compute {self.spell()}: {reason}.", *hints]))
 
 

@@ -39,3 +39,8 @@ def test_results_are_those_of_the_other_pairs(fit, counts, others, terms):
     assert_allclose(result.marginal_effects(), expected.marginal_effects(), rtol=1e-6)
     with pytest.raises(InputError, match="ban has no coefficient"):
         result.wald("ban")
+
+
+def test_a_base_with_no_pair_is_refused_with_a_remedy(fit, others):
+    with pytest.raises(InputError, match=r"\['free', 'union'\]: take one as the base"):
+        fit("y ~ C(pact, contr.treatment('ban'))", others, **POISSON)
