@@ -7,8 +7,18 @@ from contextlib import suppress
 
 import pandas as pd
 
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_SYMBOLS = {  # pdflatex knows none of these as text
+    **dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True)),
+    **{"≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "∞": "infty", "√": "surd"},
+    **{"†": "dagger", "‡": "ddagger", "×": "times"},
+}
 _LATEX = str.maketrans(
     {
+        **{character: f"$\\{command}$" for character, command in _SYMBOLS.items()},
         **{character: "\\" + character for character in "&%$#_{}"},
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -16,10 +26,7 @@ _LATEX = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
-        "†": r"$\dagger$",
-        "‡": r"$\ddagger$",
         "−": "$-$",
-        "×": r"$\times$",
         # After the \\ that ends a table's row, these would be read as its options.
         "[": "{[}",
         "]": "{]}",

@@ -136,6 +136,8 @@ class Names:
                     " = ", ["" if stands_alone else self.prefix(column), self.value(column, value)]
                 )
             )
+        if not parts:  # every value is None, which still tells this case from the others
+            parts = [joined(" = ", [self.prefix(c), "none"]) for c in columns if self.prefix(c)]
         return joined(", ", dict.fromkeys(parts))
 
     def _chosen(self, name: str, usual: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError, check_choice
+from simstudy.escaping import joined
 from simstudy.report.names import COUNTS, READINGS, Names, reading_of
 from simstudy.report.uncertainty import percent, with_intervals
 from simstudy.study.analysis.results import Results, load
@@ -109,9 +110,14 @@ class Selection:
             finite = self._narrowed(self._complete(summary_of(self.results, mle_exists=True)))
             keys = [*self.case_columns, "estimator", "term", "measure"]
             beside = finite[[*keys, "value"]].rename(columns={"value": "value_mle_exists"})
-            rows = (finite if self.mle_exists else rows).merge(beside, on=keys, how="left")
-            if rows.empty:
-                raise InputError("No draw of these cases has a finite MLE. Drop mle_exists.")
+            if self.mle_exists:
+                if finite.empty:
+                    raise InputError("No draw of these cases has a finite MLE. Drop mle_exists.")
+                # A case with no such draw keeps its place, with no value.
+                rows = rows[[*keys, *FACTS]].merge(finite, on=[*keys, *FACTS], how="left")
+                counts = [*COUNTS, "warned"]
+                rows[counts] = rows[counts].fillna(0).astype(int)
+            rows = rows.merge(beside, on=keys, how="left")
         for name in names:
             check_choice("measure", name, [*self.available, "no_mle"])
         parts = [self._no_mle() if n == "no_mle" else rows[rows["measure"] == n] for n in names]
@@ -141,6 +147,20 @@ class Selection:
         least = percent(1 - self.cases["no_mle"].max())
         share = "all" if not self.cases["no_mle"].any() else f"as few as {least}"
         return f"Only draws with a finite MLE are counted ({share} of a design's draws)."
+
+    def in_step(self, rows: pd.DataFrame, shown: Sequence[str]) -> str:
+        """What a reader must be told of the settings that change along with those shown."""
+        sentences = []
+        for column in (c for c in self.case_columns if c not in shown and _count(rows, [c]) > 1):
+            for other in _namesakes(rows, column, shown)[:1]:
+                pairs = rows[[other, column]].drop_duplicates()
+                if pairs[other].astype(str).tolist() == pairs[column].astype(str).tolist():
+                    continue  # as a regime's name is its design's
+                lists = (joined(", ", [self.names.value(c, v) for v in pairs[c]]) for c in pairs)
+                names = (self.names.prefix(c) or c for c in pairs)
+                first, second = (joined(" = ", side) for side in zip(names, lists, strict=True))
+                sentences.append(joined("", ["In step with ", first, " goes ", second, "."]))
+        return joined(" ", sentences)
 
     def _no_mle(self) -> pd.DataFrame:
         """A fact about each case's draws, in the form of a measure of the MLE."""
@@ -181,11 +201,7 @@ def splitting(rows: pd.DataFrame, used: Sequence[str], columns: Sequence[str]) -
         shown = [*used, *split]
         if column in shown or _count(rows, [column]) < 2:
             continue
-        renames = any(
-            _count(rows, [other]) == _count(rows, [other, column]) == _count(rows, [column])
-            for other in shown
-            if other not in ("estimator", "measure")
-        )
+        renames = _namesakes(rows, column, shown)
         if not renames and _count(rows, [*split, column]) > _count(rows, split):
             split.append(column)
     return split
@@ -201,6 +217,16 @@ def groups(rows: pd.DataFrame, columns: Sequence[str]) -> list[pd.DataFrame]:
 def is_numeric(values: pd.Series) -> bool:
     present = values.dropna().unique()
     return all(pd.api.types.is_number(v) and not pd.api.types.is_bool(v) for v in present)
+
+
+def _namesakes(rows: pd.DataFrame, column: str, among: Sequence[str]) -> list[str]:
+    """Those of `among` whose values go one to one with the column's."""
+    return [
+        other
+        for other in among
+        if other not in ("", "estimator", "measure")
+        and _count(rows, [other]) == _count(rows, [other, column]) == _count(rows, [column])
+    ]
 
 
 def _count(rows: pd.DataFrame, columns: Sequence[str]) -> int:

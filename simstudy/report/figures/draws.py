@@ -23,6 +23,8 @@ def error_window(panel: Panel, margin: float = 0) -> tuple[float, float]:
     reach = np.maximum(-lows, highs)
     tame = reach <= 4 * typical(reach)
     ends = [lows[tame].min() - margin, highs[tame].max() + margin, *[0] * has_truth(panel)]
+    # One that is merely much worse than the rest still shows the middle half of its draws.
+    ends += [end for end in [*q1, *q3] if abs(end) <= 12 * typical(reach)]
     return overruled(padded(min(ends), max(ends)), panel.limits("error"))
 
 
@@ -30,7 +32,12 @@ def has_truth(panel: Panel) -> bool:
     return bool(panel.peers["truth"].notna().any())
 
 
-def troubles(rows: pd.DataFrame, shown: pd.Series) -> str:
-    """The shares of an estimator's draws that are separated, and that are not `shown`."""
-    shares = {"separated": rows["separated"].mean(), "failed": 1 - shown.mean()}
+def troubles(rows: pd.DataFrame, shown: pd.Series, lacking: str = "") -> str:
+    """The shares of an estimator's draws that are separated, failed, or else not `shown`."""
+    failed = rows["error"].isna()
+    shares = {
+        "separated": rows["separated"].mean(),
+        "failed": failed.mean(),
+        f"with no {lacking}": (~shown & ~failed).mean(),
+    }
     return ", ".join(f"{percent(share)} {what}" for what, share in shares.items() if share)

@@ -39,6 +39,7 @@ def divide(
     """Panels by `col` and `row`, and by whatever else varies: nothing is ever averaged."""
     col, row = _with_the_rest(rows, sheet, kind, col, row)
     parts = groups(rows, [*row, *col])
+    sheet.key.add_note(sheet.selection.in_step(rows, [sheet.x, sheet.y, *col, *row]))
     if len(parts) > MOST_PANELS:
         raise InputError(
             f"That figure would have {len(parts)} panels, one for each {' and '.join(row + col)}. "
@@ -161,7 +162,8 @@ def _drop_repeats(placed: dict[tuple[int, int], Axes]) -> None:
     """Leave out the labels that the panel below, or the one to the left, already gives."""
 
     def y_axis(axes: Axes) -> tuple:
-        return axes.get_ylabel(), axes.get_ylim(), axes.get_yscale()
+        ticks = [label.get_text() for label in axes.get_yticklabels()]
+        return axes.get_ylabel(), axes.get_ylim(), axes.get_yscale(), ticks
 
     labels = {place: (axes.get_xlabel(), y_axis(axes)) for place, axes in placed.items()}
     for (row, column), axes in placed.items():

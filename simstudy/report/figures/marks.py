@@ -26,6 +26,7 @@ _OUTLINES: dict[Caution, dict] = {
     FAILED: {"marker": "s", "markersize": 9.5, **_OUTLINE},
 }
 _ARROWS = {"y": "v^", "x": "<>"}
+_FEW_DRAWS = 20  # with a finite MLE, below which their number is written beside the point
 _NOTABLE_SHARE = 0.05  # of failed draws, from which it is written beside the point
 
 
@@ -73,10 +74,14 @@ def draw_points(
             key.add_mark(describe(caution, panel), color="black", **outline)
     failed = FAILED.shares(rows).to_numpy()
     crowded = direction == "y" and panel_inches(axes) / len(places) < 0.55
-    for place, value, share in zip(places[shown], values[shown], failed[shown], strict=True):
-        if share >= _NOTABLE_SHARE:
-            text = percent(share) + " failed" * (not crowded)
-            _write_beside(axes, point(place, value), text, look, direction)
+    counts = rows["replications"].to_numpy(float)
+    thinned = panel.sheet.selection.mle_exists and panel.sheet.selection.cases["no_mle"].any()
+    for k in np.flatnonzero(shown):
+        text = percent(failed[k]) + " failed" * (not crowded) if failed[k] >= _NOTABLE_SHARE else ""
+        if thinned and counts[k] < _FEW_DRAWS:
+            text = f"{counts[k]:.0f} draw{'s' * int(counts[k] != 1)}"
+        if text:
+            _write_beside(axes, point(places[k], values[k]), text, look, direction)
     if (failed == 1).any():
         name = panel.sheet.selection.names.value("estimator", rows["estimator"].dropna().iloc[0])
         key.add_note(f"{name} has no point where all its draws failed or lack this measure.")

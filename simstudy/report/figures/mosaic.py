@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
 
 from simstudy.report.figures.marks import describe
 from simstudy.report.figures.panel import Panel
 from simstudy.report.figures.ticks import label_categories
-from simstudy.report.uncertainty import CAUTIONS
+from simstudy.report.uncertainty import CAUTIONS, FAILED, SEPARATED
+
+_HATCHED = 0.25  # the share of separated and failed draws from which a sign is too faint a warning
 
 
 def draw_grid(axes: Axes, panel: Panel) -> pd.DataFrame:
@@ -23,6 +26,16 @@ def draw_grid(axes: Axes, panel: Panel) -> pd.DataFrame:
     axes.spines[:].set_visible(False)
     rows = panel.rows
     return rows.assign(_across=across.get_indexer(rows[x]), _up=up.get_indexer(rows[y]))
+
+
+def hatch_if_doubtful(axes: Axes, panel: Panel, rows: pd.DataFrame, color: str = "black") -> None:
+    """Hatch the cell of these rows if many of any one's draws are separated or failed."""
+    if (SEPARATED.shares(rows) + FAILED.shares(rows) >= _HATCHED).any():
+        x, y = rows[["_across", "_up"]].iloc[0]
+        lines: dict = {"hatch": "/////", "edgecolor": (color, 0.3), "linewidth": 0}
+        axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, fill=False, **lines))
+        note = f"Hatched: at least {_HATCHED:.0%} of the draws are separated or failed."
+        panel.sheet.key.add_note(note)
 
 
 def explain_signs(panel: Panel, rows: pd.DataFrame) -> None:

@@ -23,7 +23,7 @@ def entry(row: Any, digits: int | None, with_error: bool) -> Cell:
     cell = replace(number(row["value"], digits), signs=signs(row))
     if is_rate and row["value"] in (0, 1):  # its standard error is 0, and it is still not certain
         return replace(cell, error=Cell(rate_interval(row)))
-    if is_rate and cell.text.strip("0.") in ("", "1"):  # it would be read as none, or as all
+    if is_rate and round(row["value"], digits) in (0, 1):  # it would be read as none, or as all
         bound = (
             f"<{10.0**-digits:.{digits}f}"
             if row["value"] < 0.5

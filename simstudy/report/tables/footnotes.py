@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from simstudy.designs import Homophily
@@ -33,13 +34,14 @@ _MEANINGS = {
 }
 
 
-def notes_for(selection: Selection, rows: pd.DataFrame, with_errors: bool) -> str:
-    """`rows` are those that the table shows."""
+def notes_for(selection: Selection, rows: pd.DataFrame, shown: list[str], with_errors: bool) -> str:
+    """`rows` are those that the table shows, and `shown` the columns that label them."""
     records = _records(selection)
     sentences = [
         _models(records),
         _settings(records),
-        _truths(selection),
+        selection.in_step(rows, shown),
+        _truths(selection, records),
         _sizes(selection.cases),
         selection.condition(),
         _standard_errors(selection, records, rows["estimator"].unique()),
@@ -88,8 +90,16 @@ def _settings(records: list[Mapping[str, Any]]) -> str:
     parts = []
     for name in dict.fromkeys(name for _, given in cases for name in given):
         values = [(usual | given).get(name) for usual, given in cases]
-        texts = dict.fromkeys(_setting(value) for value in values if value is not None)
-        if texts and name not in _STATED_ELSEWHERE:
+        holders: dict[str, dict[str, None]] = {}
+        for value, case in zip(values, records, strict=True):
+            if value is not None:
+                holders.setdefault(_setting(value), {})[case["label"]] = None
+        if holders and name not in _STATED_ELSEWHERE:
+            labels = {case["label"] for case in records}
+            texts = (
+                text if set(own) in (labels, {text}) else f"{text} ({', '.join(own)})"
+                for text, own in holders.items()
+            )
             parts.append(f"{name} = {', '.join(texts)}")
     return f"Settings: {'; '.join(parts)}." if parts else ""
 
@@ -102,13 +112,26 @@ def _setting(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _truths(selection: Selection) -> str:
+def _truths(selection: Selection, records: list[Mapping[str, Any]]) -> str:
     truths = selection.draws().dropna(subset="truth").groupby("term", sort=False)["truth"]
     parts = [
         joined(" = ", [selection.names.value("term", term), _values(values, "{:.4g}")])
         for term, values in truths
     ]
-    return joined("", ["True value: ", joined("; ", parts), "."]) if parts else ""
+    wrong = [_is_misspecified(case["design"]["recipe"] or {}) for case in records]
+    kind = "Pseudo-true" if all(wrong) else "True or pseudo-true" if any(wrong) else "True"
+    return joined("", [f"{kind} value: ", joined("; ", parts), "."]) if parts else ""
+
+
+def _is_misspecified(recipe: Mapping[str, Any]) -> bool:
+    """Judged from the recipe alone, since building it could run a plug-in's code."""
+    family = _target(recipe.get("family", "probit"))
+    own_shocks = {"probit": "normal", "logit": "logistic"}.get(family)
+    other_shocks = recipe.get("shocks") not in (None, own_shocks) or recipe.get(
+        "heteroskedasticity"
+    )
+    other_family = _target(recipe.get("fitted_family")) not in ("", family)
+    return _target(recipe) == "Homophily" and bool(other_family or (own_shocks and other_shocks))
 
 
 def _sizes(cases: pd.DataFrame) -> str:
@@ -123,9 +146,15 @@ def _standard_errors(
 ) -> str:
     recipes = {label: e["recipe"] for case in records for label, e in case["estimators"].items()}
     users: dict[str, list[str]] = {}
+    draws = selection.draws()
+    with_intervals = set(draws["estimator"][draws["conf_level"].notna()])
     for label in (label for label in shown if label in recipes):
-        name = selection.names.value("estimator", label)
-        users.setdefault(_kind_of_error(recipes[label] or {}), []).append(name)
+        recipe = recipes[label] or {}
+        kind = _kind_of_error(recipe)
+        if label in with_intervals:
+            drawn = recipe.get("interval") == "bootstrap" or _target(recipe) == "Bootstrapped"
+            kind += f" (with {'bootstrap' if drawn else 'its own'} intervals)"
+        users.setdefault(kind, []).append(selection.names.value("estimator", label))
     users.pop("", None)
     if len(users) < 2:
         return f"Standard errors are from {next(iter(users))}." if users else ""
@@ -135,18 +164,17 @@ def _standard_errors(
 
 def _kind_of_error(recipe: Mapping[str, Any]) -> str:
     path, name = str(recipe.get("_target_", "")), _target(recipe)
-    if not path or ("." in path and not path.startswith("simstudy.")):
+    if not path or name == "Bootstrapped" or ("." in path and not path.startswith("simstudy.")):
         return "the estimator's own code"
     if name == "describe":
         return ""
     if name == "specification_test":
         draws = recipe.get("bootstrap")
         return f"{draws} parametric bootstrap draws" if draws else "the test's formula"
-    vcov, interval = recipe.get("vcov", "information"), recipe.get("interval", "wald")
-    kind = _STANDARD_ERRORS.get(vcov, vcov)
     if name == "conditional_logit":
-        kind = "the conditional logit's own sandwich"
-    return kind + ("" if interval == "wald" else f" (with {interval} intervals)")
+        return "the conditional logit's own sandwich"
+    vcov = recipe.get("vcov", "information")
+    return _STANDARD_ERRORS.get(vcov, vcov)
 
 
 def _reading(selection: Selection, rows: pd.DataFrame, with_errors: bool) -> Iterator[str]:
@@ -165,6 +193,10 @@ def _reading(selection: Selection, rows: pd.DataFrame, with_errors: bool) -> Ite
     for caution, consequence in consequences.items():
         if (most := caution.shares(rows).max()) > 0:
             yield f"{caution.sign} {caution.described(most)}. {consequence}"
+    draws = selection.draws().dropna(subset="error")
+    level = draws["conf_level"].where(draws["conf_level"].notna() | draws["std_error"].isna(), 0.95)
+    if rows["failed"].any() and not np.isclose(level, 0.95).all():
+        yield "A draw with no standard error or 95% interval fails for a measure that needs one."
 
 
 def _values(values: pd.Series, form: str) -> str:

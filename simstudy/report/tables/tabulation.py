@@ -97,7 +97,7 @@ def table(
     layout = Table(
         _header(heads, names, down, across),
         body,
-        notes_for(selection, frame, mcse),
+        notes_for(selection, frame, [*down, *across, *panels], mcse),
         stubs=len(down),
         title=title,
     )

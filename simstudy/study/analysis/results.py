@@ -138,7 +138,7 @@ class Results:
                 + (f", or name another: {', '.join(others)}." if others else ".")
             )
         for message in _cautions(rows, cases):
-            warnings.warn(f"{self.name}: {message}", SimstudyWarning, stacklevel=2)
+            warnings.warn(f"{self.name}: {message}", SimstudyWarning, stacklevel=3)
         return rows
 
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from simstudy.errors import InputError
-from simstudy.report.figures.mosaic import draw_grid, explain_signs, height
+from simstudy.report.figures.mosaic import draw_grid, explain_signs, hatch_if_doubtful, height
 from simstudy.report.figures.panel import Kind, Panel
 from simstudy.report.figures.ticks import panel_inches
 from simstudy.report.names import READINGS
@@ -54,26 +54,41 @@ def draw(axes: Axes, panel: Panel) -> None:
                 axes.plot(*place, **sheet.looks[estimator].point, gid=estimator)
         if cautions := "".join(dict.fromkeys("".join(signs(row) for _, row in leaders.iterrows()))):
             axes.text(x + 0.48, y + 0.45, cautions, ha="right", va="top", size="xx-small")
+        hatch_if_doubtful(axes, panel, leaders)
         explain_signs(panel, leaders)
     for estimator, look, _ in panel.series():
         panel.add_to_key(estimator, look.point)
 
 
 def _leaders(panel: Panel, cell: pd.DataFrame) -> pd.DataFrame:
-    """The row with the least value, then the rows that are tied with it."""
+    """The row with the least value, then the rows that are tied with it.
+
+    Two estimators are compared in the draws that both have, so none wins by failing in hard ones.
+    """
     ranked = cell[np.isfinite(cell["value"])].sort_values("value", kind="stable")
     if len(ranked) < 2:
         return ranked
-    best, sheet = ranked["estimator"].iloc[0], panel.sheet
-    if ("paired", best) not in sheet.memo:
-        sheet.memo["paired", best] = sheet.selection.paired(best)
-    keys = [*sheet.selection.case_columns, "term", "measure", "estimator"]
-    gaps = ranked[keys].merge(sheet.memo["paired", best], on=keys, how="left")
+    for best in range(len(ranked)):
+        gaps = _gaps(panel, ranked, ranked["estimator"].iloc[best])
+        if not (gaps["value"] < 0).any():
+            break
+    else:  # each loses to another in the draws that those two share
+        return ranked
     worse = (gaps["value"] > CRITICAL_VALUE * gaps["mcse"]).to_numpy()
-    far = ranked["value"] > _FURTHEST_TIE * ranked["value"].iloc[0]
+    far = (gaps["value"] > (_FURTHEST_TIE - 1) * ranked["value"].iloc[best]).to_numpy()
     if (far & ~worse).any():
-        sheet.key.add_note(f"Over {_FURTHEST_TIE} times the least is never counted as a tie.")
-    return ranked[~worse & ~far]
+        panel.sheet.key.add_note(f"Over {_FURTHEST_TIE} times the least is never counted as a tie.")
+    tied = np.flatnonzero(~worse & ~far)
+    return ranked.iloc[[best, *tied[tied != best]]]
+
+
+def _gaps(panel: Panel, rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
+    """Each row's paired difference from the baseline; NaN for the baseline itself."""
+    sheet = panel.sheet
+    if ("paired", baseline) not in sheet.memo:
+        sheet.memo["paired", baseline] = sheet.selection.paired(baseline)
+    keys = [*sheet.selection.case_columns, "term", "measure", "estimator"]
+    return rows[keys].merge(sheet.memo["paired", baseline], on=keys, how="left")
 
 
 KIND = Kind(draw, height, axes=("x", "y"))

@@ -8,17 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, SymLogNorm
-from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter
 
-from simstudy.report.figures.mosaic import draw_grid, explain_signs, height
+from simstudy.report.figures.mosaic import draw_grid, explain_signs, hatch_if_doubtful, height
 from simstudy.report.figures.panel import Kind, Panel
 from simstudy.report.figures.scales import Scale, overruled, plain_number
 from simstudy.report.figures.ticks import panel_inches
-from simstudy.report.uncertainty import CAUTIONS, signs
+from simstudy.report.uncertainty import signs
 
 _RATE_REACH = (0.05, 0.25)  # the least and the most that a rate's colours reach from nominal
-_HATCHED = 0.25  # the share of separated and failed draws from which a sign is too faint a warning
 _NORMS = {"linear": Normalize, "log": LogNorm}
 
 
@@ -31,9 +29,8 @@ def draw(axes: Axes, panel: Panel) -> None:
     shading: dict = {"cmap": colors.cmap, "norm": colors.norm}
     axes.pcolormesh(*edges, values, ec="white", linewidth=0.5, **shading)
     size = "x-small" if panel_inches(axes) / shape[1] > 0.27 else "xx-small"
-    doubtful = sum(caution.shares(rows) for caution in CAUTIONS)
     ideal, key = panel.reading.ideal, panel.sheet.key
-    for _, row in rows.assign(hatched=doubtful >= _HATCHED).iterrows():
+    for label, row in rows.iterrows():
         red, green, blue, opacity = colors.to_rgba(values[row["_up"], row["_across"]])
         dark = opacity and 0.3 * red + 0.59 * green + 0.11 * blue < 0.5
         text = _written(row["value"], panel.reading.is_rate) + signs(row)
@@ -42,11 +39,7 @@ def draw(axes: Axes, panel: Panel) -> None:
         if ideal is not None and (row["mc_low"] > ideal or row["mc_high"] < ideal):
             style["weight"] = "bold"
             key.add_note(f"Bold: the 95% Monte Carlo interval excludes {ideal:g}.")
-        if row["hatched"]:
-            corner = row["_across"] - 0.5, row["_up"] - 0.5
-            lines: dict = {"hatch": "/////", "edgecolor": (style["color"], 0.3), "linewidth": 0}
-            axes.add_patch(Rectangle(corner, 1, 1, fill=False, **lines))
-            key.add_note(f"Hatched: at least {_HATCHED:.0%} of the draws are separated or failed.")
+        hatch_if_doubtful(axes, panel, rows.loc[[label]], style["color"])
         axes.text(row["_across"], row["_up"], text, **style)
     explain_signs(panel, rows)
 

@@ -37,7 +37,7 @@ def draw(axes: Axes, panel: Panel) -> None:
         exits = np.concatenate([np.flatnonzero(t < low)[-1:], np.flatnonzero(t > high)[:1]])
         if mark_off_scale(axes, normal[exits], t[exits], look):
             key.add_mark(f"{OFF_SCALE} from here", marker="^", color=GREY, markersize=3.5)
-        if remark := troubles(rows, usable):
+        if remark := troubles(rows, usable, "standard error"):
             text = f"{name}: {remark}"
             place: dict = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top"}
             axes.annotate(text, (0, 1), (3, -1 - 7 * remarks), size="xx-small", **place)

@@ -5,12 +5,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from simstudy.errors import InputError
-from simstudy.report.figures.draws import error_window
+from simstudy.report.figures.draws import error_window, troubles
 from simstudy.report.figures.marks import OFF_SCALE
 from simstudy.report.figures.panel import Kind, Panel
 from simstudy.report.figures.scales import typical
 from simstudy.report.figures.style import GREY
-from simstudy.report.uncertainty import CRITICAL_VALUE, percent
+from simstudy.report.figures.ticks import panel_inches
+from simstudy.report.uncertainty import CRITICAL_VALUE
 
 _MOST_INTERVALS = 200  # more than this cannot be told apart in a panel
 _COLORS = {  # in colour, and in grey
@@ -27,13 +28,15 @@ def draw(axes: Axes, panel: Panel) -> None:
     ranked = _intervals(panel.rows)
     halves = ((every["high"] - every["low"]) / 2).groupby(panel.peers["estimator"]).quantile(0.25)
     axes.set(xlim=error_window(panel, typical(halves)), ylim=(0, 101), yticks=[0, 50, 95])
-    axes.set(xlabel="Interval less true value", ylabel="Percentile")
+    label = "Interval less true value" if panel_inches(axes) > 1.3 else "Interval less\ntrue value"
+    axes.set(xlabel=label, ylabel="Percentile")
     axes.locator_params(axis="x", nbins=4)
     axes.axvline(0, color="black", linewidth=0.5)
     axes.axhline(95, color=GREY, linewidth=0.5, linestyle="--")
     facts = [f"{(ranked['outcome'] != 'Misses').sum()}/{len(ranked)} cover"]
-    if failed := 1 - len(ranked) / len(panel.rows):
-        facts.append(f"{percent(failed)} failed")
+    rows = panel.rows.assign(separated=False)  # the colours show those
+    shown = pd.Series(rows.index.isin(ranked.index), rows.index)
+    facts += filter(None, troubles(rows, shown, "95% interval").split(", "))
     backing = {"facecolor": "white", "alpha": 0.8, "pad": 0.6, "linewidth": 0}
     place: dict = {"ha": "right", "va": "bottom", "transform": axes.transAxes, "bbox": backing}
     axes.text(0.96, 0.04, "\n".join(facts), size="x-small", **place)
