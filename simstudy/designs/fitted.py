@@ -211,7 +211,8 @@ def _check_counts(fit: Fit) -> None:
     if np.any(y != np.round(y)):
         raise InputError(
             "Networks like this one would be Poisson counts, but its outcome is not a count. Fit "
-            "a family that models the noise, such as gamma; or see `simstudy run dgp=flows`."
+            "a family that models the noise: negative_binomial, or gamma if there are no zeros. "
+            "Or see `simstudy run dgp=flows`."
         )
     if (dispersion := np.sum((y - mean) ** 2) / mean.sum()) > _OVERDISPERSED:
         warnings.warn(
