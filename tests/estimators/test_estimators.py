@@ -11,7 +11,7 @@ from scipy.stats import logistic, norm
 import simstudy
 from simstudy.designs import Homophily
 from simstudy.errors import EstimationError, InputError
-from simstudy.estimators import ESTIMATORS, VCOVS, Sample
+from simstudy.estimators import ESTIMATORS, Sample
 from simstudy.network import Network
 from simstudy.solver import Status
 from tests.networks import dummies, simulate
@@ -141,7 +141,9 @@ def test_bias_reduced_is_not_misled_by_a_well_predicted_outlier(name):
 def test_clustered_errors_of_bias_reduced_respond_to_reciprocity_and_not_to_sparsity():
     def ratio(seed, **settings):
         sample = Sample(Homophily(**settings)(np.random.default_rng(seed)).network, "probit")
-        dyadic, plain = (ESTIMATORS["bias_reduced"](sample, vcov=vcov) for vcov in VCOVS)
+        dyadic, plain = (
+            ESTIMATORS["bias_reduced"](sample, vcov=v) for v in ("dyadic", "information")
+        )
         return dyadic.std_error[0] / plain.std_error[0]
 
     assert np.mean([ratio(seed, regime="very_sparse") for seed in range(10)]) > 0.9
@@ -175,7 +177,7 @@ def test_an_unidentified_coefficient_has_no_finite_standard_error():
         ("conditional_logit", "logit", 301, {}, "limited to 300"),
         ("jackknife", "logit", 8, {"leave_out": 4}, "from 1 to 3"),
         ("jackknife", "logit", 8, {"relabelings": 0}, "relabelings"),
-        ("mle", "logit", 8, {"vcov": "robust"}, "dyadic, information"),
+        ("mle", "logit", 8, {"vcov": "robust"}, "dyadic, dyadic_hc3, information"),
     ],
 )
 def test_unsuitable_settings_are_refused(name, family, size, settings, message):

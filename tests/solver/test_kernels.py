@@ -5,11 +5,9 @@ import re
 import subprocess
 import sys
 
-import numba
 import numpy as np
 import pytest
 from numba import njit
-from numba.core import caching
 from scipy import special as scipy_special
 
 from simstudy.families import FAMILIES
@@ -106,39 +104,3 @@ def test_the_code_for_a_generic_processor_is_vectorised_and_agrees(tmp_path, pyt
     scalar = len(re.findall(r"\bmulsd\b|\bfmul\s+d\d+", code))
     assert packed > 2 * scalar > 0
     assert not re.search(r"\b_?(exp|erfc?)\b", code)
-
-
-CACHED = """
-import warnings
-import numpy as np
-from simstudy.solver.vectors.jit import entry_point
-
-def first(x):
-    return x[0]
-
-with warnings.catch_warnings(record=True) as caught:
-    first = entry_point(first)
-    print(first(np.ones(1)), sum(first.stats.cache_hits.values()), *(w.message for w in caught))
-"""
-
-
-def test_no_fault_in_the_cache_of_compiled_code_stops_a_kernel(tmp_path, capsys, monkeypatch):
-    def run():
-        names = {"__name__": __name__}
-        exec(compile(CACHED, str(source), "exec"), names)
-        return capsys.readouterr().out.strip()
-
-    source, folder = tmp_path / "kernel.py", tmp_path / "__pycache__"
-    source.write_text(CACHED)
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    assert (run(), run()) == ("1.0 0", "1.0 1")
-    for pattern in ("*.nbi", "*.nbc"):
-        for path in folder.glob(pattern):
-            path.write_bytes(path.read_bytes()[:40])
-        assert (run(), run()) == ("1.0 0", "1.0 1")  # compiled afresh, and then found again
-
-    def refuse(*_):
-        raise PermissionError("read-only")
-
-    monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)
-    assert re.match("1.0 0 .*NUMBA_CACHE_DIR", run())

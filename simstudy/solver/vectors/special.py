@@ -1,7 +1,7 @@
 """Each compiled family's formulas, on eight pairs at once, with no branch or library call."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
@@ -49,9 +49,8 @@ _MILLS_BOTTOM = (
     0.0005933350526379043,
     2.7380937982782166e-05,
 )
-_EXP: tuple[float, ...] = tuple(
-    Chebyshev.interpolate(np.exp, 10, [-0.35, 0.35]).convert(kind=Polynomial).coef.tolist()
-)
+_EXP_SERIES: Any = Chebyshev.interpolate(np.exp, 10, [-0.35, 0.35]).convert(kind=Polynomial)
+_EXP = tuple(_EXP_SERIES.coef)
 _ARTANH = tuple(1 / np.arange(1.0, 24, 2))
 
 

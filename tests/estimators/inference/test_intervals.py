@@ -125,11 +125,16 @@ def test_advice_is_given_where_it_is_needed_and_following_it_ends_it():
     x, sizes = rng.normal(size=(40, 40)), rng.normal(0, 2, 40)
     flows = np.exp(x + sizes[:, None] + sizes) * rng.gamma(1, 1, x.shape)
     trade = Sample(Network(flows, x), "poisson")
-    assert "are too small" in advised(trade, "mle")
+    assert "too small" in advised(trade, "mle")
     assert "adds noise" in advised(trade, "jackknife")
     assert 'interval="bootstrap"' in advised(sparse_sample(), "bias_reduced")
     assert not advised(trade, "mle", "dyadic_hc3")
-    assert not advised(sparse_sample(), "bias_reduced", interval="bootstrap")
+    assert "about 92%" in advised(sparse_sample(), "bias_reduced", interval="bootstrap")
+    sparse = Sample(Homophily(regime="sparse")(rng).network, "probit")
+    assert advised(sparse, "bias_reduced")
+    assert not advised(sparse, "bias_reduced", interval="bootstrap")
+    inflated = Homophily("zero_inflated_negative_binomial", lower=1.0, upper=2.0)(rng)
+    assert "dyadic_hc3" in advised(Sample(inflated.network, inflated.family), "mle")
     for family in ("probit", "poisson"):
         assert not advised(Sample(simulate(family, 40), family), "weighted_jackknife")
 

@@ -109,7 +109,7 @@ def test_advice_on_trade_flows_ends_once_it_is_taken(data_dir):
     data = data_dir / "Log of Gravity.dta"
     with pytest.warns(SimstudyWarning):
         notes = " ".join(simstudy.fit(formula, data, family="poisson").summary().notes)
-    assert "leverage" in notes
+    assert "Leverage" in notes
     assert "adds noise" in notes
     advised = simstudy.fit(formula, data, family="poisson", method="mle", vcov="dyadic_hc3")
     assert not advised.summary().notes
