@@ -26,8 +26,8 @@ figures:
     y: n
     col: [covariates, spread]
     row: estimator
-    labels: &labels {dummy: binary x, normal: continuous x}
-    caption: Coverage of the 95% interval, for every estimator and design.
+    labels: &labels {dummy: binary, normal: continuous}
+    caption: Coverage of the 95% interval, with a binary and with a continuous covariate.
   coverage_continuous:
     measures: coverage
     kind: heat
@@ -57,12 +57,3 @@ figures:
     row: covariates
     labels: *labels
     caption: The same for the median absolute error, which a few separated draws do not move.
-  no_mle:
-    measures: no_mle
-    kind: heat
-    x: mean_degree
-    y: n
-    col: spread
-    row: covariates
-    labels: *labels
-    caption: The share of draws with no finite MLE, which `fit` refuses for all but bias_reduced.
