@@ -32,7 +32,7 @@ def advice(
     elif method == "bias_reduced" and rarer < _FEWEST_FOR_BOOTSTRAP:
         yield (
             "With so few links, or so few pairs without one, even the bootstrap's intervals for "
-            "marginal effects are a little short: a 95% interval covers about 92% of the time."
+            "marginal effects are a little short: a 95% interval covers about 91% of the time."
         )
 
 

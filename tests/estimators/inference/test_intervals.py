@@ -129,7 +129,7 @@ def test_advice_is_given_where_it_is_needed_and_following_it_ends_it():
     assert "adds noise" in advised(trade, "jackknife")
     assert 'interval="bootstrap"' in advised(sparse_sample(), "bias_reduced")
     assert not advised(trade, "mle", "dyadic_hc3")
-    assert "about 92%" in advised(sparse_sample(), "bias_reduced", interval="bootstrap")
+    assert "about 91%" in advised(sparse_sample(), "bias_reduced", interval="bootstrap")
     sparse = Sample(Homophily(regime="sparse")(rng).network, "probit")
     assert advised(sparse, "bias_reduced")
     assert not advised(sparse, "bias_reduced", interval="bootstrap")
