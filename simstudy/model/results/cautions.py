@@ -15,6 +15,7 @@ from simstudy.solver import Fit, Hessian, blank_fit, separating_covariates
 _BINARY = ("probit", "logit")
 _NEARLY_ABSORBED = 1e-4
 _OVERDISPERSED = 1.5  # a variance this many times the mean makes intervals a fifth too short
+_FEW_PAIRS = 30
 
 
 def separation(model: Model, fit: Fit) -> str:
@@ -101,6 +102,15 @@ def describe_extension(network: Network, method: str, notes: Notes) -> None:
         notes.add(
             "The theory of the correction is for every pair of one set of agents. Its use on this "
             "network rests on simulation."
+        )
+
+
+def warn_of_few_pairs(network: Network, notes: Notes) -> None:
+    """For averages with the plain sandwich, which covered 91 to 93% in such networks."""
+    if not network.complete and network.pairs.sum() / max(network.shape) < _FEW_PAIRS:
+        notes.warn(
+            f"Agents have under {_FEW_PAIRS} pairs each, so the intervals of averages are a little "
+            'too short. Use vcov="dyadic_hc3".'
         )
 
 

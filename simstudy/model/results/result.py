@@ -274,6 +274,8 @@ class Result(MaketablesPlugIn):
             estimate = self._settings.averages(self._sample, averages, target, level)
         method = self._settings.method_for_averages
         cautions.warn_of_separated_subsamples(estimate, "averages", method, self._model, notes)
+        if self._settings.vcov == "dyadic" and not self._settings.bootstraps:
+            cautions.warn_of_few_pairs(self.network, notes)
         if method == "jackknife":
             plausibility.check_averages(estimate, averages, self._sample.fit, notes)
         table = tidy(estimate, level)

@@ -235,3 +235,17 @@ def test_separated_zeros_are_those_of_a_linear_program_on_all_dummies(seed):
     )
     found = separated_zeros(network, POISSON)[0] | blank_fit(network, POISSON).removed
     assert np.array_equal(found[y == 0], best.x[15:] > 0.5)
+
+
+def test_averages_over_few_pairs_an_agent_name_the_correction_for_leverage():
+    half = simstudy.model.example_data().sample(frac=0.6, random_state=0)
+
+    def notes(**options):
+        result = simstudy.fit(
+            "link ~ log_distance | sender + receiver", half, missing="omit", **options
+        )
+        return " ".join(result.summary(marginal_effects=True).notes)
+
+    with pytest.warns(SimstudyWarning, match="under 30 pairs"):
+        assert "under 30 pairs" in notes()
+    assert "under 30 pairs" not in notes(vcov="dyadic_hc3")

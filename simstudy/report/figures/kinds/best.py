@@ -14,7 +14,7 @@ from simstudy.report.selection import groups
 from simstudy.report.uncertainty import CRITICAL_VALUE, signs
 
 # A few huge estimates make a measure and its Monte Carlo error huge alike. That is no tie.
-_FURTHEST_TIE = 3
+_FURTHEST_TIE = 2
 _MARKER_PITCH = 0.11  # inches
 
 
