@@ -76,3 +76,15 @@ def test_a_claim_follows_the_cells_and_leads_the_overview(tmp_path, border, expe
         text = (tmp_path / page).read_text(encoding="utf-8")
         assert text.index("common border") < text.index("cells are reproduced")
         assert f"1 {expected}" in text
+
+
+def test_a_finding_counts_its_comparisons_and_shows_the_one_that_fails(tmp_path):
+    paper = published_cells().query("exhibit == 'table5'")
+    path = cells_path(tmp_path, "table5")
+    write_cells(paper.assign(value=10.0, mcse=0.1, replications=499), path)
+    judge_claims("table5", None, Cells(path), tmp_path)
+    ((finding,),) = (line.findings for line in read_scorecard(tmp_path).lines)
+    assert finding.verdict == "fails"
+    assert finding.evidence == (
+        "|t| of Jackknife, trade: 10 (9.8 to 10.2), claimed below 1.96. Of 3 comparisons, 2 hold."
+    )

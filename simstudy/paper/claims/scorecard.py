@@ -135,7 +135,7 @@ def _finding(among: str, checks: pd.DataFrame) -> Finding:
     if np.isnan(low):
         evidence += " Too few draws."
     elif len(checks) > 1:
-        held = (checks["verdict"] == "holds").sum()
+        held = list(checks["verdict"]).count("holds")
         evidence += f" Of {len(checks)} comparisons, {held} hold{'s' * (held == 1)}."
     return Finding(among, verdict, evidence)
 
