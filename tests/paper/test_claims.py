@@ -81,10 +81,10 @@ def test_a_claim_follows_the_cells_and_leads_the_overview(tmp_path, border, expe
 def test_a_finding_counts_its_comparisons_and_shows_the_one_that_fails(tmp_path):
     paper = published_cells().query("exhibit == 'table5'")
     path = cells_path(tmp_path, "table5")
-    write_cells(paper.assign(value=10.0, mcse=0.1, replications=499), path)
+    write_cells(paper.assign(value=12.0, mcse=0.1, replications=499), path)
     judge_claims("table5", None, Cells(path), tmp_path)
     ((finding,),) = (line.findings for line in read_scorecard(tmp_path).lines)
     assert finding.verdict == "fails"
     assert finding.evidence == (
-        "|t| of Jackknife, trade: 10 (9.8 to 10.2), claimed below 1.96. Of 3 comparisons, 2 hold."
+        "|t| of Jackknife, trade: 12 (11.8 to 12.2), claimed below 1.96. Of 3 comparisons, 2 hold."
     )
