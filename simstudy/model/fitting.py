@@ -132,6 +132,7 @@ def _estimate(
     if separated:
         notes.warn(f"{cautions.separation(model, sample.fit)} The penalty keeps it finite.")
     cautions.describe_removed(model, sample.fit, notes)
+    cautions.describe_maximum(sample.fit, notes)
     if vcov == "information" and (misfit := cautions.poisson_misfit(model, sample.fit)):
         notes.warn(
             f'The standard errors assume a Poisson variance, but {misfit}. Use vcov="dyadic".'

@@ -13,6 +13,7 @@ from simstudy.network import Network, crowded_terms, uses_diagonals
 from simstudy.solver import Fit, Hessian, blank_fit, separating_covariates
 
 _BINARY = ("probit", "logit")
+_NOT_CONCAVE = ("zero_inflated_negative_binomial", "exponential_least_squares")
 _NEARLY_ABSORBED = 1e-4
 _OVERDISPERSED = 1.5  # a variance this many times the mean makes intervals a fifth too short
 _FEW_PAIRS = 30
@@ -102,6 +103,14 @@ def describe_extension(network: Network, method: str, notes: Notes) -> None:
         notes.add(
             "The theory of the correction is for every pair of one set of agents. Its use on this "
             "network rests on simulation."
+        )
+
+
+def describe_maximum(fit: Fit, notes: Notes) -> None:
+    if fit.family.name in _NOT_CONCAVE:
+        notes.add(
+            "This family's objective can have several maxima. The fit is a local one, reached from "
+            "a regression start."
         )
 
 

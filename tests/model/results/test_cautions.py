@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import simstudy
 from simstudy.errors import EstimationError, InputError, SimstudyWarning
+from tests.networks import simulate
 
 
 def with_treaty(firms, outcome, exceptions=0):
@@ -126,3 +128,13 @@ def test_a_dummy_for_domestic_flows_is_not_doubled(mle):
     result = mle("flow ~ log(km) + pact + home", "domestic.csv", **options)
     assert_allclose(result.coef(), [-0.764135, 0.455142, 2.409632], atol=0.03)
     assert "variation of home lies in a few" in result.summary().notes[0]
+
+
+@pytest.mark.parametrize(
+    ("family", "local"), [("zero_inflated_negative_binomial", True), ("negative_binomial", False)]
+)
+def test_a_maximum_that_may_be_local_is_called_so(family, local):
+    network = simulate(family, 18, level=3.0)
+    matrices = {"y": network.outcome, "x": network.covariates[0]}
+    result = simstudy.fit("y ~ x", matrices, family=family, method="mle", vcov="dyadic_hc3")
+    assert any("local" in note for note in result.summary().notes) == local
