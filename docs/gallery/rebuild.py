@@ -6,7 +6,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from PIL import Image
+from simstudy.report.figures.style import in_few_colors
 
 DOCS = Path(__file__).resolve().parent.parent
 # An example, and the image that follows it if one does.
@@ -22,7 +22,4 @@ if __name__ == "__main__":
             if image:
                 drawn = io.BytesIO()
                 names["figure"].savefig(drawn, format="png", dpi=125)
-                fewer_colours = (
-                    Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-                )
-                fewer_colours.save(DOCS / image, optimize=True)
+                in_few_colors(drawn).save(DOCS / image, optimize=True)

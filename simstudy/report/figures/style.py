@@ -113,9 +113,13 @@ def save_preview(figure: Figure, path: Path) -> None:
     """A PNG for a screen, in 256 colours: a sixth of the size of one for print."""
     drawn, packed = io.BytesIO(), io.BytesIO()
     figure.savefig(drawn, format="png", dpi=200)
-    image = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-    image.save(packed, "png", optimize=True, dpi=(200, 200))
+    in_few_colors(drawn).save(packed, "png", optimize=True, dpi=(200, 200))
     write_if_changed(path, packed.getvalue())
+
+
+def in_few_colors(png: io.BytesIO) -> Image.Image:
+    # Without the k-means rounds, a pale grey band can take on another series' tint.
+    return Image.open(png).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2000)
 
 
 def save_figure(figure: Figure, path_stem: Path) -> None:
