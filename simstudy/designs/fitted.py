@@ -15,7 +15,7 @@ from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_
 from simstudy.estimators import Estimate, Sample
 from simstudy.estimators.inference.bootstrap import draw_outcome
 from simstudy.estimators.inference.finite_effects import with_finite_effects
-from simstudy.estimators.inference.variance import error_variance
+from simstudy.estimators.inference.variance import OVERDISPERSED, error_variance, poisson_dispersion
 from simstudy.families import LOGIT, POISSON, PROBIT
 from simstudy.network import MAX_AGENTS, MIN_AGENTS, Network
 from simstudy.solver import Fit, Status, solve
@@ -24,7 +24,6 @@ from simstudy.solver.levels import connected_groups
 if TYPE_CHECKING:
     from simstudy.model import Result
 
-_OVERDISPERSED = 1.5  # times the Poisson variance
 _FARTHEST_SHIFT = 50.0
 
 
@@ -207,14 +206,13 @@ def _truth(model: Fit) -> dict[str, float]:
 
 def _check_counts(fit: Fit) -> None:
     """The Poisson pseudo-likelihood assumes only a mean, but drawing from it assumes counts."""
-    y, mean = fit.network.outcome[fit.active], fit.mean()[fit.active]
-    if np.any(y != np.round(y)):
+    if (dispersion := poisson_dispersion(fit)) is None:
         raise InputError(
             "Networks like this one would be Poisson counts, but its outcome is not a count. Fit "
             "a family that models the noise: negative_binomial, or gamma if there are no zeros. "
             "Or see `simstudy run dgp=flows`."
         )
-    if (dispersion := np.sum((y - mean) ** 2) / mean.sum()) > _OVERDISPERSED:
+    if dispersion > OVERDISPERSED:
         warnings.warn(
             f"The outcome's variance is {dispersion:.3g} times the Poisson's, so the networks "
             "drawn are much less noisy than this one, and flatter every estimator. Use the "

@@ -126,6 +126,7 @@ class Selection:
         is_rate = frame["measure"].map(lambda name: reading_of(name).is_rate)
         return with_intervals(frame, is_rate.to_numpy(bool))
 
+    @cached_property
     def draws(self) -> pd.DataFrame:
         """One row for each replication, estimator and term. `error` is NaN if it failed."""
         rows = self.results.estimates.drop(columns=list(FACTS))

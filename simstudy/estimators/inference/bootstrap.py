@@ -9,13 +9,12 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.errors import EstimationError, InputError, SimstudyWarning
-from simstudy.estimators.inference.variance import error_variance
+from simstudy.estimators.inference.variance import OVERDISPERSED, error_variance, poisson_dispersion
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.usage import watching
 from simstudy.families import POISSON
 from simstudy.solver import Fit, in_parts
 
-_OVERDISPERSED = 1.5  # times the Poisson variance
 _MOST_PAIRS_KEPT = 250_000  # about 60 MB of fits
 _WITHOUT = 'Do without the bootstrap; for intervals, vcov="dyadic_hc3" assumes no distribution'
 
@@ -79,12 +78,11 @@ def count_failures(failed: int, count: int, cause: str = "") -> None:
 
 def _check_poisson(fit: Fit) -> None:
     """The pseudo-likelihood assumes only a mean, but drawing from it assumes much more."""
-    y, mean = fit.network.outcome[fit.active], fit.mean()[fit.active]
-    if np.any(y != np.round(y)):
+    if (dispersion := poisson_dispersion(fit)) is None:
         raise InputError(
             f"The bootstrap draws Poisson counts, but this outcome is not a count. {_WITHOUT}."
         )
-    if (dispersion := np.sum((y - mean) ** 2) / mean.sum()) > _OVERDISPERSED:
+    if dispersion > OVERDISPERSED:
         warnings.warn(
             f"The outcome's variance is {dispersion:.3g} times the Poisson's, so the bootstrap "
             f"understates its noise. {_WITHOUT}. Or use the negative_binomial family.",

@@ -11,6 +11,7 @@ from simstudy.network import Network
 from simstudy.solver import Fit, Hessian, Status, invert
 
 VCOVS = ("dyadic", "dyadic_hc3", "information")
+OVERDISPERSED = 1.5  # a variance this many times the Poisson's makes intervals a fifth too short
 
 
 def information(sample: Sample, fit: Fit) -> Hessian:
@@ -72,6 +73,12 @@ def error_variance(fit: Fit) -> float:
     effects -= len(np.unique(fit.sender_levels[0, active.any(axis=1)]))  # one for each component
     freedom = active.sum() - effects - len(fit.parameters) * (1 if fit.network.directed else 2)
     return float(np.sum((fit.network.outcome - fit.mean())[active] ** 2) / max(freedom, 1))
+
+
+def poisson_dispersion(fit: Fit) -> float | None:
+    """The outcome's variance over the Poisson's, or None if the outcome is not a count."""
+    y, mean = fit.network.outcome[fit.active], fit.mean()[fit.active]
+    return None if (y % 1).any() else float(np.sum((y - mean) ** 2) / mean.sum())
 
 
 def information_scale(fit: Fit) -> float:

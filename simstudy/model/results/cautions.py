@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from simstudy.arrays import Floats, Mask
+from simstudy.arrays import Mask
 from simstudy.errors import EstimationError
 from simstudy.estimators import Estimate
+from simstudy.estimators.inference.variance import OVERDISPERSED, poisson_dispersion
 from simstudy.families import GAUSSIAN
 from simstudy.model.assembly.estimable import Model
 from simstudy.model.assembly.omission import describe_gaps
@@ -15,7 +16,6 @@ from simstudy.solver import Fit, Hessian, blank_fit, separating_covariates
 _BINARY = ("probit", "logit")
 _NOT_CONCAVE = ("zero_inflated_negative_binomial", "exponential_least_squares")
 _NEARLY_ABSORBED = 1e-4
-_OVERDISPERSED = 1.5  # a variance this many times the mean makes intervals a fifth too short
 _FEW_PAIRS = 30
 
 
@@ -195,12 +195,8 @@ def poisson_misfit(model: Model, fit: Fit) -> str | None:
     """Why a Poisson fit's outcomes cannot have the Poisson variance, if they cannot."""
     if model.family.name != "poisson":
         return None
-    used = model.network.observed & ~fit.removed
-    outcome: Floats = model.network.outcome[used]
-    if (outcome % 1).any():
+    if (dispersion := poisson_dispersion(fit)) is None:
         return "the outcome is not a count"
-    mean = fit.mean()[used]
-    dispersion = np.sum((outcome - mean) ** 2) / np.sum(mean)
-    if dispersion > _OVERDISPERSED:
+    if dispersion > OVERDISPERSED:
         return f"the outcome's variance is about {dispersion:,.1f} times its mean"
     return None

@@ -68,7 +68,7 @@ def plot(
     chosen, wanted = check_kind(kind, measures)
     selection = Selection(results, where, estimators, labels, math, mle_exists)
     _check_mathematics(selection.names)
-    rows = selection.draws().assign(measure=kind) if chosen.of_draws else selection.measures(wanted)
+    rows = selection.draws.assign(measure=kind) if chosen.of_draws else selection.measures(wanted)
     if rows.empty:
         raise InputError("No draw of these cases has a finite MLE. Drop mle_exists.")
     col, row = listed(col), listed(row)

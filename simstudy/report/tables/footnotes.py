@@ -113,7 +113,7 @@ def _setting(value: Any) -> str:
 
 
 def _truths(selection: Selection, records: list[Mapping[str, Any]]) -> str:
-    truths = selection.draws().dropna(subset="truth").groupby("term", sort=False)["truth"]
+    truths = selection.draws.dropna(subset="truth").groupby("term", sort=False)["truth"]
     parts = [
         joined(" = ", [selection.names.value("term", term), _values(values, "{:.4g}")])
         for term, values in truths
@@ -146,7 +146,7 @@ def _standard_errors(
 ) -> str:
     recipes = {label: e["recipe"] for case in records for label, e in case["estimators"].items()}
     users: dict[str, list[str]] = {}
-    draws = selection.draws()
+    draws = selection.draws
     with_intervals = set(draws["estimator"][draws["conf_level"].notna()])
     for label in (label for label in shown if label in recipes):
         recipe = recipes[label] or {}
@@ -193,7 +193,7 @@ def _reading(selection: Selection, rows: pd.DataFrame, with_errors: bool) -> Ite
     for caution, consequence in consequences.items():
         if (most := caution.shares(rows).max()) > 0:
             yield f"{caution.sign} {caution.described(most)}. {consequence}"
-    draws = selection.draws().dropna(subset="error")
+    draws = selection.draws.dropna(subset="error")
     level = draws["conf_level"].where(draws["conf_level"].notna() | draws["std_error"].isna(), 0.95)
     if rows["failed"].any() and not np.isclose(level, 0.95).all():
         yield "A draw with no standard error or 95% interval fails for a measure that needs one."
