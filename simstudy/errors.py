@@ -1,11 +1,21 @@
 """The errors and warnings that simstudy raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Integral
 
+from simstudy.messages import Message, Part
 
-class SimstudyError(Exception):
+
+class _Explained(Exception):
+    """Takes the parts of a `Message`."""
+
+    def __init__(self, *parts: Part) -> None:
+        self.message = Message(*(p if isinstance(p, Mapping | str) else str(p) for p in parts))
+        super().__init__(self.message)
+
+
+class SimstudyError(_Explained):
     """Base of every deliberate error. Its message names the cause and the remedy."""
 
 
@@ -17,7 +27,7 @@ class EstimationError(SimstudyError):
     """No estimate exists, or the solver did not find it."""
 
 
-class SimstudyWarning(UserWarning):
+class SimstudyWarning(_Explained, UserWarning):
     """The result stands, but needs care in reading."""
 
 

@@ -6,17 +6,18 @@ from contextlib import contextmanager
 from itertools import islice
 
 from simstudy.errors import SimstudyWarning
+from simstudy.messages import Message, Part
 
 
 class Notes(list[str]):
     """The remarks that a summary prints. Those that need action are also warnings."""
 
-    def add(self, message: str) -> None:
-        if message not in self:
+    def add(self, *parts: Part) -> None:
+        if (message := Message(*parts)) not in self:
             self.append(message)
 
-    def warn(self, message: str) -> None:
-        if message not in self:
+    def warn(self, *parts: Part) -> None:
+        if (message := Message(*parts)) not in self:
             warn(message)
         self.add(message)
 
@@ -29,14 +30,14 @@ class Notes(list[str]):
                 yield
         finally:
             for one in caught:
-                if issubclass(one.category, SimstudyWarning):
-                    self.warn(str(one.message))
+                if isinstance(one.message, SimstudyWarning):
+                    self.warn(one.message.message)
                 else:
                     warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, SimstudyWarning, stacklevel=3)
+def warn(*parts: Part) -> None:
+    warnings.warn(SimstudyWarning(*parts), stacklevel=3)
 
 
 def listing(items: Iterable[object], total: int | None = None, limit: int = 8) -> str:

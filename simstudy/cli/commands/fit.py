@@ -3,7 +3,6 @@
 import argparse
 import io
 import json
-import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simstudy.errors import InputError, SimstudyError, check_choice, check_integer
+from simstudy.messages import Message
 
 if TYPE_CHECKING:
     from simstudy.model import Summary
@@ -39,10 +39,6 @@ methods:
 tests:
   reciprocity, transitivity, transitive_triangles, cyclic_triangles
 """
-_ARGUMENT = re.compile(
-    r"\b(family|method|vcov|interval|draws|missing|self_links|encoding|decimal|agents|bootstrap"
-    r'|leave_out|relabelings)=("[^"]*"|\d+)?'
-)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -75,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--n-jobs", type=int, metavar="CORES", help="-1 uses all; default: 1")
 
     add = parser.add_argument_group("data").add_argument
+    add("--directed", action="store_true", help="links have a direction; the default")
     add("--undirected", dest="directed", action="store_false", help="links have no direction")
     add("--bipartite", action="store_true", help="senders and receivers are different agents")
     add(
@@ -225,26 +222,21 @@ def _save_plot(summary: "Summary", path: Path) -> None:
 
 @contextmanager
 def _in_terms_of_flags() -> Iterator[set[str]]:
-    """Reword errors and warnings, whose remedies name Python's arguments. Yields the warnings."""
+    """Spell the remedies of errors and warnings as flags. Yields the warnings."""
     show, warned = warnings.showwarning, set()
 
     def reworded(message: Warning | str, category: type[Warning], *place: Any) -> None:
-        warned.add(text := _as_flags(str(message)))
+        warned.add(text := _as_flags(getattr(message, "message", str(message))))
         show(text, category, *place)
 
     warnings.showwarning = reworded  # type: ignore[assignment]
     try:
         yield warned
     except SimstudyError as error:
-        raise type(error)(_as_flags(str(error))) from error
+        raise type(error)(error.message.with_flags()) from error
     finally:
         warnings.showwarning = show
 
 
-def _as_flags(message: str) -> str:
-    def flag(match: re.Match[str]) -> str:
-        name, value = match[1].replace("_", "-"), match[2] or "FILE"
-        return f"--{name} " + (value if name == "decimal" else value.strip('"'))
-
-    message = message.replace("directed=False", "--undirected")
-    return _ARGUMENT.sub(flag, message.replace("bipartite=True", "--bipartite"))
+def _as_flags(text: str) -> str:
+    return Message(text).with_flags()
