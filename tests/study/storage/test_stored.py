@@ -78,15 +78,17 @@ def test_an_incomplete_manifest_is_called_damaged(tmp_path):
         simstudy.load(tmp_path)
 
 
-def test_built_ins_stored_under_their_old_paths_still_report_and_replay(tmp_path, capsys):
-    folder = FOLDER.with_name("format_1_built_ins")
+@pytest.mark.parametrize("name", ["format_1_built_ins", "format_2_built_ins"])
+def test_a_releases_built_ins_still_report_and_replay(name, tmp_path, capsys):
+    folder = FOLDER.with_name(name)
     main(["report", str(folder), "--output", str(tmp_path)])
     assert_summary_holds(pd.read_csv(tmp_path / "summary.csv"), folder)
     results = simstudy.load(folder)
     with pytest.warns(simstudy.SimstudyWarning, match="The code has changed"):
-        (again,) = results.replay(1)
+        again = pd.concat(each.estimates for each in results.replay(1))
     stored = results.estimates.query("replication == 1")
-    assert again.estimates["estimate"].tolist() == pytest.approx(stored["estimate"].tolist())
+    for column in ("estimate", "std_error", "conf_low"):
+        assert again[column].tolist() == pytest.approx(stored[column].tolist(), nan_ok=True)
 
 
 def test_built_ins_are_stored_under_names_that_hold_no_path(tmp_path):
