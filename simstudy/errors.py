@@ -1,5 +1,6 @@
 """The errors and warnings that simstudy raises on purpose."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Integral
@@ -29,6 +30,10 @@ class EstimationError(SimstudyError):
 
 class SimstudyWarning(_Explained, UserWarning):
     """The result stands, but needs care in reading."""
+
+
+def warn(*parts: Part) -> None:
+    warnings.warn(SimstudyWarning(*parts), stacklevel=3)
 
 
 def check_choice(kind: str, value: object, valid: Iterable[str]) -> None:

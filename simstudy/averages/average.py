@@ -16,7 +16,7 @@ _STEP = 1e-4  # of a central difference, relative to the spread of what is varie
 class Linearization(NamedTuple):
     """How an average responds to its three sources of error, to first order."""
 
-    pulls: Floats  # (P, N, N): its gradient in each pair's arguments
+    by_pair: Floats  # (P, N, N): its gradient in each pair's arguments
     direct: Floats  # (Q,): its gradient in the common parameters, with the arguments held still
     outcomes: Floats | float  # (N, N): each outcome's own part in its error; the paper's s
     agents: Floats  # (N,): each agent's part in its error as an estimate for the population
@@ -84,7 +84,7 @@ class Arguments:
 def chain_rule(
     fit: Fit, values: Callable[[Arguments], Floats], weights: Floats
 ) -> tuple[Floats, Floats]:
-    """`pulls` and `direct` of Σ weights × values, each value depending on its own pair alone."""
+    """`by_pair` and `direct` of Σ weights × values, each value depending on its own pair alone."""
     at, counted = Arguments.of(fit), weights != 0
 
     def slope(part: str, position: int | tuple[int, ...], step: float) -> Floats:
@@ -99,15 +99,15 @@ def chain_rule(
     spreads = network.remembered(
         "spreads", lambda: [x[network.pairs].std() for x in network.covariates]
     )
-    pulls = np.zeros((fit.family.arity, *weights.shape))
+    by_pair = np.zeros((fit.family.arity, *weights.shape))
     for d, step in enumerate(steps.tolist()):
-        pulls[d] = slope("indices", d, step)
+        by_pair[d] = slope("indices", d, step)
     direct = [
         slope("coefficients", (d, k), float(steps[d] / (spreads[k] or 1.0))).sum()
         for d, k in np.ndindex(fit.coefficients.shape)
     ]
     direct += [slope("extras", e, _STEP * (abs(v) or 1.0)).sum() for e, v in enumerate(fit.extras)]
-    return pulls, np.array(direct)
+    return by_pair, np.array(direct)
 
 
 def by_agent(matrix: Floats, bipartite: bool = False) -> Floats:

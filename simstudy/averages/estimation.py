@@ -182,13 +182,13 @@ def _covariance(
     gradients, steps, uses_outcomes = [], [], False
     for a, average in enumerate(averages):
         linear = average.linearize(fit)
-        step = hessian.solve(linear.pulls, linear.direct)
+        step = hessian.solve(linear.by_pair, linear.direct)
         moves = hessian.moves(step)
         influences[a] = (moves * score).sum(axis=0) + linear.outcomes
         if not is_mle:
             plain[a] = (moves * plain_score).sum(axis=0)
         agents[a] = linear.agents
-        gradients.append(np.concatenate(hessian.gradient(linear.pulls, linear.direct), axis=None))
+        gradients.append(np.concatenate(hessian.gradient(linear.by_pair, linear.direct), axis=None))
         steps.append(np.concatenate(step, axis=None))
         uses_outcomes |= bool(np.any(linear.outcomes))
     if uses_outcomes or not count or (vcov != "information" and is_mle):

@@ -46,9 +46,9 @@ class PairAverage(ABC):
         counted = self._counted(fit.network)
         weights = counted / counted.sum()
         deviations = np.where(counted, self.values(Arguments.of(fit)) - self.value(fit), 0.0)
-        pulls, direct = chain_rule(fit, self.values, weights)
+        by_pair, direct = chain_rule(fit, self.values, weights)
         return Linearization(
-            pulls, direct, 0.0, by_agent(weights * deviations, fit.network.bipartite)
+            by_pair, direct, 0.0, by_agent(weights * deviations, fit.network.bipartite)
         )
 
     def _counted(self, network: Network) -> Mask:

@@ -111,8 +111,8 @@ class Motif:
                 self._add(gradient, roles, block, slope)
                 if number in block.read:
                     self._add(outcomes, roles, block, self._own_effect(block, number, binary))
-        pulls, direct = chain_rule(fit, Arguments.mean, gradient / count)
-        return Linearization(pulls, direct, outcomes / count, (agents - agents.mean()) / count)
+        by_pair, direct = chain_rule(fit, Arguments.mean, gradient / count)
+        return Linearization(by_pair, direct, outcomes / count, (agents - agents.mean()) / count)
 
     def _own_effect(self, block: _Block, number: int, binary: bool) -> Floats:
         """The motif's value, less its expectation over one link's outcome; NaN if unknown."""

@@ -77,8 +77,8 @@ class Triangles:
         links = _expected(self.changes, Arguments.of(fit))
         gradient = triangle_gradient(self.kind, links)
         agents = by_agent(links * gradient) / 2  # an agent is on two links of each triangle
-        pulls, direct = chain_rule(fit, partial(_expected, self.changes), gradient)
-        return Linearization(pulls, direct, 0.0, agents - agents.mean())
+        by_pair, direct = chain_rule(fit, partial(_expected, self.changes), gradient)
+        return Linearization(by_pair, direct, 0.0, agents - agents.mean())
 
 
 @dataclass(frozen=True, eq=False)

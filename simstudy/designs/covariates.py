@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.designs.observation import Pairs
+from simstudy.designs.observation import ObservedPairs
 from simstudy.designs.ranges import alternating_types
 from simstudy.designs.targets import check_number
 from simstudy.errors import InputError, check_choice
@@ -56,7 +56,7 @@ def read_covariates(described: Described, beta: float) -> list[Covariate]:
 
 def covariate_values(
     covariates: Sequence[Covariate],
-    pairs: Pairs,
+    pairs: ObservedPairs,
     effects: Floats,
     correlation: float,
     rng: np.random.Generator,
@@ -80,7 +80,7 @@ def covariate_values(
     return np.array(values)
 
 
-def _types(pairs: Pairs, rng: np.random.Generator | None) -> Floats:
+def _types(pairs: ObservedPairs, rng: np.random.Generator | None) -> Floats:
     """The product of two types. They alternate in the first such covariate, as in the paper."""
     senders, receivers = map(alternating_types, pairs.shape)
     if rng is not None:
@@ -88,21 +88,21 @@ def _types(pairs: Pairs, rng: np.random.Generator | None) -> Floats:
     return np.outer(senders, receivers if pairs.bipartite else senders)
 
 
-def _normal(pairs: Pairs, rng: np.random.Generator) -> Floats:
+def _normal(pairs: ObservedPairs, rng: np.random.Generator) -> Floats:
     return pairs.by_link(rng.standard_normal(pairs.shape))
 
 
-def _shared_normal(pairs: Pairs, rng: np.random.Generator) -> Floats:
+def _shared_normal(pairs: ObservedPairs, rng: np.random.Generator) -> Floats:
     return pairs.by_dyad(rng.standard_normal(pairs.shape))
 
 
-def _log_distance(pairs: Pairs, rng: np.random.Generator) -> Floats:
+def _log_distance(pairs: ObservedPairs, rng: np.random.Generator) -> Floats:
     senders, receivers = (rng.random(count) + 1j * rng.random(count) for count in pairs.shape)
     gaps = senders[:, None] - (receivers if pairs.bipartite else senders)
     return np.log(np.abs(gaps) + _NEAREST)
 
 
-KINDS: dict[str, Callable[[Pairs, Any], Floats]] = {
+KINDS: dict[str, Callable[[ObservedPairs, Any], Floats]] = {
     "types": _types,
     "normal": _normal,
     "distance": _log_distance,

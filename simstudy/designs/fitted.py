@@ -16,7 +16,6 @@ from simstudy.estimators import Estimate, Sample
 from simstudy.estimators.inference.bootstrap import draw_outcome
 from simstudy.estimators.inference.finite_effects import with_finite_effects
 from simstudy.estimators.inference.variance import OVERDISPERSED, error_variance, poisson_dispersion
-from simstudy.families import LOGIT, POISSON, PROBIT
 from simstudy.network import MAX_AGENTS, MIN_AGENTS, Network
 from simstudy.solver import Fit, Status, solve
 from simstudy.solver.levels import connected_groups
@@ -39,18 +38,18 @@ def calibrate(result: "Result", n: int | None = None, density: float | None = No
         n: another number of agents, who are drawn afresh from the fitted ones for each network.
             In a bipartite network it counts both kinds, which keep their proportion.
         density: another expected share of links, reached by shifting every effect alike.
-            Probit and logit only.
+            It needs a binary family.
     """
     from simstudy.model import Result  # here, since a worker need not load pandas
 
     if not isinstance(result, Result):
         raise InputError(f"calibrate needs what simstudy.fit returns, not {type(result).__name__}.")
-    sample, family = result._sample, result._sample.family
+    sample, family = result.sample, result.sample.family
     family.require("mean" if family.least_squares and not family.draw else "draw", "calibrate")
-    if family is POISSON:
+    if family.equidispersed:
         _check_counts(sample.fit)
     variance = error_variance(sample.fit) if family.least_squares else 1.0
-    model = with_finite_effects(_model(sample, result._estimate))
+    model = with_finite_effects(_model(sample, result.estimate))
     return Fitted(Source(model, variance), n, density)
 
 
@@ -115,8 +114,8 @@ class Fitted:
         model = self.source.model
         if self.density is None:
             return model
-        if model.family not in (PROBIT, LOGIT):
-            raise InputError(f"A density needs a probit or a logit, not {model.family.name}.")
+        if not model.family.binary:
+            raise InputError(f"A density needs a binary family, not {model.family.name}.")
         index = model.index()[0][model.network.pairs]
 
         def expected(shift: float) -> float:

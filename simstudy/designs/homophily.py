@@ -9,10 +9,10 @@ from scipy.special import ndtr
 from simstudy.arrays import Floats
 from simstudy.averages.triads import off_diagonal
 from simstudy.designs.draw import Draw
-from simstudy.designs.options import BINARY, Options
+from simstudy.designs.fixed_parts import FixedParts, fixed_parts
+from simstudy.designs.options import Options
 from simstudy.designs.ranges import REGIMES, Bounds, logit_scale
-from simstudy.designs.scenery import Scenery, build_scenery
-from simstudy.designs.shocks import OWN_SHOCKS, SHOCKS, gamma_flows
+from simstudy.designs.shocks import SHOCKS, gamma_flows
 from simstudy.designs.targets import reach
 from simstudy.designs.truth import (
     network_averages,
@@ -23,7 +23,7 @@ from simstudy.designs.truth import (
 )
 from simstudy.errors import InputError
 from simstudy.estimators.inference.bootstrap import draw_outcome, mirrored
-from simstudy.families import Family, find_family
+from simstudy.families import find_family
 from simstudy.network import Network
 from simstudy.solver import Fit
 
@@ -82,7 +82,7 @@ class Homophily(Options):
                 "The effects' range is {:g} to {:g}: raise `upper`.".format(*self.bounds)
             )
         if self._changed("covariates", "missing"):
-            _ = self._scenery  # so that what cannot be built is refused before a study starts
+            _ = self._fixed_parts  # so that what cannot be built is refused before a study starts
 
     @property
     def label(self) -> str:
@@ -95,7 +95,7 @@ class Homophily(Options):
         if self._targets_density:
             return self._bounds_for_density()
         lower, upper = REGIMES[self.regime](self.n)
-        if self.family == "logit":
+        if self._family.shocks == "logistic":
             scale = logit_scale(self.beta, np.linspace(lower, upper, self.n))
             lower, upper = scale * lower, scale * upper
         if self.spread is not None:
@@ -115,7 +115,7 @@ class Homophily(Options):
     @cached_property
     def truth(self) -> dict[str, float]:
         """The true parameters and averages; under misspecification, the pseudo-true parameters."""
-        model, binary = self._fixed_model, self.family in BINARY
+        model, binary = self._fixed_model, self._family.binary
         if self._other_family or (binary and self._other_shocks):
             means = self._probabilities(model) if binary else model.mean()
             fitted = find_family(self.fitted_family or self.family)
@@ -126,17 +126,13 @@ class Homophily(Options):
             return parameters_of(model) | averages
         return parameters_of(model) | network_averages(model)
 
-    @property
-    def _family(self) -> Family:
-        return find_family(self.family)
-
     @cached_property
-    def _scenery(self) -> Scenery:
-        return build_scenery(self)
+    def _fixed_parts(self) -> FixedParts:
+        return fixed_parts(self)
 
     @cached_property
     def _fixed_model(self) -> Fit:
-        network, slopes, ranking = self._scenery
+        network, slopes, ranking = self._fixed_parts
         return true_fit(self._family, network, slopes, *ranking.effects(self.bounds))
 
     def _random_model(self, rng: np.random.Generator) -> Fit:
@@ -147,11 +143,11 @@ class Homophily(Options):
             directed=self.directed,
             self_links=self.self_links,
         )
-        return true_fit(self._family, network, self._scenery.slopes, effects, effects)
+        return true_fit(self._family, network, self._fixed_parts.slopes, effects, effects)
 
     def _bounds_for_density(self) -> Bounds:
         """Stretch the range downwards, or shift it if its width is given."""
-        network, slopes, ranking = self._scenery
+        network, slopes, ranking = self._fixed_parts
         systematic, top = np.tensordot(slopes, network.covariates, 1), self.upper or 0.0
         # A density has always been that of the pairs of two different agents.
         counted = network.pairs & ~(self.self_links & np.eye(*network.shape, dtype=bool))
@@ -175,14 +171,11 @@ class Homophily(Options):
 
     @property
     def _other_shocks(self) -> bool:
-        if self.family not in OWN_SHOCKS:
-            return False
-        own, _ = OWN_SHOCKS[self._family.name]
-        return bool(self.heteroskedasticity) or self.shocks not in (None, own)
+        return bool(self.heteroskedasticity) or self.shocks not in (None, self._family.shocks)
 
     @cached_property
     def _shock_sd(self) -> Floats | float:
-        network, (_, sd) = self._scenery.network, OWN_SHOCKS[self._family.name]
+        network, sd = self._fixed_parts.network, self._family.shock_scale
         if not self.heteroskedasticity:
             return sd
         x, seen = network.covariates[0], network.covariates[0][network.pairs]
@@ -190,18 +183,18 @@ class Homophily(Options):
 
     @property
     def _shock_name(self) -> str:
-        return self.shocks or OWN_SHOCKS[self._family.name][0]
+        return str(self.shocks or self._family.shocks)
 
     def _link_chance(self, index: Floats) -> Floats:
         if self._other_shocks:
-            return SHOCKS[self._shock_name].lifts(index / self._shock_sd)
+            return SHOCKS[self._shock_name].link_chance(index / self._shock_sd)
         return np.asarray(self._family.require("mean", "A design")(index))
 
     def _probabilities(self, model: Fit) -> Floats:
         return self._link_chance(model.index()[0])
 
     def _outcome(self, model: Fit, rng: np.random.Generator) -> Floats:
-        if self.family in BINARY:
+        if self._family.binary:
             return self._links(model, rng)
         if self.variance_power is not None:
             outcome = gamma_flows(model.mean(), self.variance_power, rng)

@@ -12,7 +12,7 @@ from simstudy.network import Network
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
+class ObservedPairs:
     """The observed pairs, and the kind of network that they belong to."""
 
     observed: Mask
@@ -43,7 +43,7 @@ class Pairs:
         count = int(share * len(ordered) + 1e-9)
         return self.observed & (values > (ordered[count] if count < len(ordered) else -np.inf))
 
-    def without(self, gaps: Mask) -> "Pairs":
+    def without(self, gaps: Mask) -> "ObservedPairs":
         return replace(self, observed=self.observed & ~gaps)
 
     def network(self, covariates: Floats, terms: list[str]) -> Network:
@@ -66,23 +66,25 @@ def village_of(count: int, villages: int) -> Integers:
 
 def village_pairs(
     senders: int, receivers: int | None, villages: int, directed: bool, self_links: bool
-) -> Pairs:
+) -> ObservedPairs:
     """Every pair within a village. `receivers` is None unless they are other agents."""
     observed = village_of(senders, villages)[:, None] == village_of(receivers or senders, villages)
     if receivers is None and not self_links:
         np.fill_diagonal(observed, False)
-    return Pairs(observed, directed, self_links, receivers is not None)
+    return ObservedPairs(observed, directed, self_links, receivers is not None)
 
 
-def _at_random(pairs: Pairs, share: float, _: Floats, rng: np.random.Generator) -> Mask:
+def _at_random(pairs: ObservedPairs, share: float, _: Floats, rng: np.random.Generator) -> Mask:
     return pairs.highest(pairs.by_link(rng.random(pairs.shape)), share)
 
 
-def _by_traits(pairs: Pairs, share: float, traits: Floats, rng: np.random.Generator) -> Mask:
+def _by_traits(
+    pairs: ObservedPairs, share: float, traits: Floats, rng: np.random.Generator
+) -> Mask:
     return pairs.highest(pairs.by_link(rng.logistic(size=pairs.shape) - traits), share)
 
 
-def _by_sender(pairs: Pairs, share: float, _: Floats, rng: np.random.Generator) -> Mask:
+def _by_sender(pairs: ObservedPairs, share: float, _: Floats, rng: np.random.Generator) -> Mask:
     count = pairs.shape[0]
     if not (silent := round(share * count)):
         raise InputError(f"A share of {share:g} of {count} senders is none. Raise `missing`.")
@@ -90,7 +92,7 @@ def _by_sender(pairs: Pairs, share: float, _: Floats, rng: np.random.Generator) 
 
 
 # Each gives the gaps from the share that is missing. `traits` are high where gaps are to be rare.
-GAPS: dict[str, Callable[[Pairs, float, Floats, np.random.Generator], Mask]] = {
+GAPS: dict[str, Callable[[ObservedPairs, float, Floats, np.random.Generator], Mask]] = {
     "random": _at_random,
     "traits": _by_traits,
     "sender": _by_sender,

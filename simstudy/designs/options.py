@@ -6,13 +6,12 @@ from math import inf
 from simstudy.designs.covariates import Described, read_covariates
 from simstudy.designs.observation import GAPS
 from simstudy.designs.ranges import REGIMES, SHAPES
-from simstudy.designs.shocks import OWN_SHOCKS, SHOCKS
+from simstudy.designs.shocks import SHOCKS
 from simstudy.designs.targets import check_number
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.families import Family, find_family
+from simstudy.families import FAMILIES, Family, find_family
 from simstudy.network import MAX_AGENTS, MIN_AGENTS
 
-BINARY = ("probit", "logit")
 _LINEAR_IN_OUTCOME = ("logit", "poisson", "gaussian")  # so that fitting the means gives the target
 _SMALLEST_VILLAGE = 4
 _NUMBERS = {
@@ -69,10 +68,19 @@ class Options:
     layout_seed: int = 0
 
     def __post_init__(self) -> None:
+        for name in ("family", "fitted_family"):  # so that a built-in is one design by either form
+            if isinstance(given := getattr(self, name), Family) and given is FAMILIES.get(
+                given.name
+            ):
+                object.__setattr__(self, name, given.name)
         self._check_each()
         for message, conflict in (self._range_conflicts() | self._other_conflicts()).items():
             if conflict:
                 raise InputError(message)
+
+    @property
+    def _family(self) -> Family:
+        return find_family(self.family)
 
     @property
     def _targets_density(self) -> bool:
@@ -93,7 +101,7 @@ class Options:
         if self.shocks is not None:
             check_choice("shocks", self.shocks, SHOCKS)
         if self._other_family and isinstance(self.fitted_family, str):
-            probit = ["probit"] if self.family in BINARY else []
+            probit = ["probit"] if self._family.binary else []
             check_choice("fitted_family", self.fitted_family, [*_LINEAR_IN_OUTCOME, *probit])
         check_integer("n", self.n, MIN_AGENTS, MAX_AGENTS)
         if self.receivers is not None:
@@ -130,7 +138,7 @@ class Options:
         kinds = {each.kind for each in read_covariates(self.covariates, self.beta)}
         return {
             f"Drop {_listed(binary)}, or use the probit or the logit family.": (
-                binary and self.family not in BINARY
+                binary and not self._family.binary
             ),
             f"Drop {_listed(two_way)}, or use a directed network.": two_way and not self.directed,
             f"Drop {_listed(one_set)}, or `receivers`, which makes the network bipartite.": (
@@ -143,10 +151,10 @@ class Options:
                 fixed and self.random_agents
             ),
             "shocks and heteroskedasticity need the probit, the logit or the gaussian family.": (
-                self._changed("shocks", "heteroskedasticity") and self.family not in OWN_SHOCKS
+                self._changed("shocks", "heteroskedasticity") and not self._family.shocks
             ),
             "variance_power needs the poisson family.": (
-                self.variance_power is not None and self.family != "poisson"
+                self.variance_power is not None and not self._family.equidispersed
             ),
             "covariate_correlation does not apply to types. Choose other `covariates`.": (
                 self.covariate_correlation and kinds == {"types"}

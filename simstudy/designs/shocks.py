@@ -18,12 +18,12 @@ _GUMBEL_SD, _LOGISTIC_SD = pi / sqrt(6), pi / sqrt(3)
 class Shock:
     """A distribution with mean 0 and variance 1."""
 
-    lifts: Callable[[Floats], Floats]  # the chance that an index plus a shock is positive
+    link_chance: Callable[[Floats], Floats]  # the chance that an index plus a shock is positive
     draw: Callable[[np.random.Generator, tuple[int, int]], Floats]
 
 
 @np.errstate(over="ignore")
-def _gumbel_lifts(index: Floats) -> Floats:
+def _gumbel_link_chance(index: Floats) -> Floats:
     return -np.expm1(-np.exp(_GUMBEL_SD * index - np.euler_gamma))
 
 
@@ -38,14 +38,9 @@ SHOCKS = {
         lambda rng, shape: rng.standard_t(_DEGREES, shape) / _T_SD,
     ),
     "skewed": Shock(
-        _gumbel_lifts, lambda rng, shape: (rng.gumbel(size=shape) - np.euler_gamma) / _GUMBEL_SD
+        _gumbel_link_chance,
+        lambda rng, shape: (rng.gumbel(size=shape) - np.euler_gamma) / _GUMBEL_SD,
     ),
-}
-# The families that add a shock to their index, with its distribution and standard deviation.
-OWN_SHOCKS = {
-    "probit": ("normal", 1.0),
-    "logit": ("logistic", _LOGISTIC_SD),
-    "gaussian": ("normal", 1.0),
 }
 
 

@@ -8,7 +8,7 @@ from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.inference.advice import advice
 from simstudy.estimators.inference.intervals import INTERVALS, Bootstrapped, check_interval
 from simstudy.estimators.inference.variance import VCOVS
-from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.properties import METHODS, Method
 from simstudy.estimators.sample import Sample
 
 ESTIMATORS: dict[str, Callable[..., Estimate]] = {
@@ -26,12 +26,13 @@ ESTIMATORS: dict[str, Callable[..., Estimate]] = {
 __all__ = [
     "ESTIMATORS",
     "INTERVALS",
+    "METHODS",
     "VCOVS",
     "Bootstrapped",
     "Estimate",
+    "Method",
     "Sample",
     "advice",
-    "check_estimator",
     "check_interval",
     "jackknife",
 ]

@@ -88,12 +88,12 @@ def _step(
 
     # What the effects leave of each covariate, and the concentrated information W.
     effects, within = np.empty((count + 1, n + m)), np.empty((count, n * m))
-    weighted, pulls = np.empty((count, n * m)), np.empty((n, m))
+    weighted, by_pair = np.empty((count, n * m)), np.empty((n, m))
     for k in range(count):
         for i in range(n):
             for j in range(m):
-                pulls[i, j] = weights[i, j] * x[k, i, j]
-        _solve_effects(pulls, own, shares, inverse, effects[k])
+                by_pair[i, j] = weights[i, j] * x[k, i, j]
+        _solve_effects(by_pair, own, shares, inverse, effects[k])
         for i in range(n):
             for j in range(m):
                 within[k, i * m + j] = x[k, i, j] - effects[k, i] - effects[k, n + j]
@@ -155,17 +155,17 @@ def _inverse(matrix: Floats) -> Floats:
 
 @routine
 def _solve_effects(
-    pulls: Floats, own: Floats, shares: Floats, inverse: Floats, effects: Floats
+    by_pair: Floats, own: Floats, shares: Floats, inverse: Floats, effects: Floats
 ) -> None:
-    """The senders' and then the receivers' effects that account for the pulls' margins."""
-    n, m = pulls.shape
+    """The senders' and then the receivers' effects that account for the by_pair' margins."""
+    n, m = by_pair.shape
     effects[:] = 0.0
     for i in range(n):
-        effects[i] = pulls[i].sum()
+        effects[i] = by_pair[i].sum()
     for j in range(m):
         left = 0.0
         for i in range(n):
-            left += pulls[i, j] - effects[i] * shares[i, j]
+            left += by_pair[i, j] - effects[i] * shares[i, j]
         for other in range(m):
             effects[n + other] += left * inverse[j, other]
     for i in range(n):

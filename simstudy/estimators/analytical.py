@@ -4,29 +4,26 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.inference.intervals import offers_intervals
 from simstudy.estimators.inference.variance import (
     coefficient_estimate,
     identified_inverse,
     information,
 )
-from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.properties import declared
 from simstudy.estimators.sample import Sample
 from simstudy.solver import Fit
 
 
-@offers_intervals
+@declared("analytical", "formula", outcome="binary")
 def analytical(sample: Sample, *, vcov: str = "information") -> Estimate:
     """β̂ + W⁻¹ G[ω x̃ f′/f] (Fernández-Val and Weidner, 2016)."""
-    check_estimator("analytical", sample.family.name, sample.network)
     return _shift(sample, _density_log_slope(sample.fit), vcov)
 
 
-@offers_intervals
+@declared("Dzemski", "formula", outcome="binary", shocks="normal", complete_only=True)
 def dzemski(sample: Sample, *, vcov: str = "information") -> Estimate:
     """β̂ − ((N − 1)/N) W⁻¹ G[ω x̃ x̃′] β̂, for the probit (Dzemski, 2019)."""
     size, fit = sample.network.size, sample.fit
-    check_estimator("dzemski", sample.family.name, sample.network)
     hessian = information(sample, fit)
     partialled_index = np.zeros((size, size))
     for k, coefficient in enumerate(fit.parameters):

@@ -13,10 +13,10 @@ import numpy as np
 from simstudy.errors import EstimationError
 from simstudy.estimators.adjusted_score import AdjustedScore
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.inference.intervals import offers_intervals
 from simstudy.estimators.inference.variance import coefficient_estimate
-from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.properties import METHODS, declared
 from simstudy.estimators.sample import Sample
+from simstudy.estimators.usage import watching
 from simstudy.solver import Fit, Hessian, Status, blank_fit
 from simstudy.solver.vectors.special import LOGIT, PROBIT
 
@@ -26,7 +26,7 @@ _TOLERANCE = 1e-7  # the last step's length, in standard errors
 _LONGEST_MOVE = 2.0
 
 
-@offers_intervals
+@declared("bias-reduced", "penalty", outcome="binary", needs_mle=False, averages="bias_reduced")
 def bias_reduced(sample: Sample, *, vcov: str = "information") -> Estimate:
     """The root of the adjusted score, with standard errors evaluated there."""
     fit = bias_reduced_fit(sample)
@@ -34,7 +34,7 @@ def bias_reduced(sample: Sample, *, vcov: str = "information") -> Estimate:
 
 
 def bias_reduced_fit(sample: Sample) -> Fit:
-    check_estimator("bias_reduced", sample.family.name, sample.network)
+    METHODS["bias_reduced"].check(sample.family, sample.network)
     return sample.shared("bias_reduced", lambda: _solve(sample))
 
 
@@ -74,7 +74,7 @@ def _solve(sample: Sample) -> Fit:
 
 def _start(sample: Sample) -> Fit:
     """The MLE if there is one. Near zero, an outlier's leverage can make a second, false root."""
-    with suppress(EstimationError):
+    with suppress(EstimationError), watching():  # a start leaves no mark on the status
         if sample.fit.status == Status.CONVERGED:
             return sample.fit
     return replace(blank_fit(sample.network, sample.family), kernel=_KERNELS[sample.family.name])

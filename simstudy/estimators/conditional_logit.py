@@ -10,11 +10,10 @@ import math
 import numpy as np
 
 from simstudy.arrays import Floats, Integers
-from simstudy.errors import EstimationError, check_choice
+from simstudy.errors import EstimationError, check_choice, warn
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.inference.intervals import offers_intervals
 from simstudy.estimators.inference.variance import VCOVS, dyad_covariance
-from simstudy.estimators.requirements import check_estimator
+from simstudy.estimators.properties import declared
 from simstudy.estimators.sample import Sample
 from simstudy.network import OFFSET
 from simstudy.solver import STALLED_DEVIANCE, invert
@@ -24,12 +23,21 @@ _MOST_STEPS = 100
 _CLASSES_SEARCHED = 8  # dummies make few classes, and a continuous covariate none worth seeking
 
 
-@offers_intervals
+@declared(
+    "conditional logit",
+    "conditions",
+    outcome="binary",
+    shocks="logistic",
+    most_agents=300,  # it sums over about N⁴/16 quadruples
+    own_errors="Jochmans (2018)",
+)
 def conditional_logit(sample: Sample, *, vcov: str = "information") -> Estimate:
-    """The conditional MLE with Jochmans's variance, whichever `vcov` is asked for."""
+    """The conditional MLE with Jochmans's variance, which no `vcov` changes."""
     network = sample.network
-    check_estimator("conditional_logit", sample.family.name, network)
     check_choice("vcov", vcov, VCOVS)
+    if vcov != "information":
+        unused = " does not apply to the conditional logit, which has standard errors of its own."
+        warn({"vcov": vcov}, unused)
     units = network.covariates[:, network.observed].std(axis=1)
     units[units == 0] = 1.0
     x = np.ascontiguousarray((network.covariates / units[:, None, None]).transpose(1, 2, 0))
@@ -89,7 +97,7 @@ def _quadruple_sums(links: Floats, x: Floats, index: Floats) -> tuple[float, Flo
     """
     senders, size, count = x.shape
     objective, hessian, scores = 0.0, np.zeros((count, count)), np.zeros(x.shape)
-    gaps, pulls = np.empty((2, size, count + 1)), np.empty((2, size, count))
+    gaps, class_scores = np.empty((2, size, count + 1)), np.empty((2, size, count))
     members, classes = np.empty((2, size)), np.zeros(2, np.int64)
     class_of = np.empty(size, np.int64)
     for i in range(senders):
@@ -108,14 +116,14 @@ def _quadruple_sums(links: Floats, x: Floats, index: Floats) -> tuple[float, Flo
                         classes[side] += 1
                         members[side, new] = 0.0
                         for q in range(count):
-                            pulls[side, new, q] = 0.0
+                            class_scores[side, new, q] = 0.0
                     members[side, class_of[j]] += 1.0
-            objective += _add_quadruples(gaps, members, classes, pulls, hessian)
+            objective += _add_quadruples(gaps, members, classes, class_scores, hessian)
             for j in range(size):
                 if class_of[j] >= 0:
                     for q in range(count):
-                        scores[i, j, q] += pulls[int(links[k, j]), class_of[j], q]
-                        scores[k, j, q] += pulls[int(links[k, j]), class_of[j], q]
+                        scores[i, j, q] += class_scores[int(links[k, j]), class_of[j], q]
+                        scores[k, j, q] += class_scores[int(links[k, j]), class_of[j], q]
     return objective, hessian, scores
 
 
@@ -133,9 +141,9 @@ def _find_class(gaps: Floats, new: int) -> int:
 
 @step
 def _add_quadruples(
-    gaps: Floats, members: Floats, classes: Integers, pulls: Floats, hessian: Floats
+    gaps: Floats, members: Floats, classes: Integers, class_scores: Floats, hessian: Floats
 ) -> float:
-    """Add two senders' quadruples to each receiver's `pulls` and to `hessian`; return Σ log Λ."""
+    """Add two senders' quadruples to `class_scores` and to `hessian`; return Σ log Λ."""
     count, objective = len(hessian), 0.0
     for a in range(classes[0]):
         product = 1.0  # one logarithm serves all single receivers; each factor is at most 2
@@ -151,8 +159,8 @@ def _add_quadruples(
                 objective -= times * math.log1p(odds)
             for q in range(count):
                 along = gaps[0, a, q] - gaps[1, b, q]
-                pulls[0, a, q] += members[1, b] * miss * along
-                pulls[1, b, q] += members[0, a] * miss * along
+                class_scores[0, a, q] += members[1, b] * miss * along
+                class_scores[1, b, q] += members[0, a] * miss * along
                 for r in range(count):
                     hessian[q, r] += weight * along * (gaps[0, a, r] - gaps[1, b, r])
         objective -= math.log(product)

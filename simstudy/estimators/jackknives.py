@@ -6,20 +6,20 @@ import numpy as np
 
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.inference.intervals import offers_intervals
 from simstudy.estimators.inference.variance import coefficient_estimate
+from simstudy.estimators.properties import declared
 from simstudy.estimators.sample import Sample
 from simstudy.network import agent_sets, half_sets, random_labeling
 from simstudy.solver import Fits, Status
 
 
-@offers_intervals
+@declared("MLE", None, averages="mle", tests="mle")
 def mle(sample: Sample, *, vcov: str = "information") -> Estimate:
     """The maximum of the objective over the coefficients and all the effects."""
     return coefficient_estimate(sample, sample.fit.parameters, vcov)
 
 
-@offers_intervals
+@declared("jackknife", "subsamples")
 def jackknife(
     sample: Sample, *, vcov: str = "information", leave_out: int = 1, relabelings: int = 1
 ) -> Estimate:
@@ -27,7 +27,7 @@ def jackknife(
     return _combine(sample, sample.leave_out_fits(leave_out, relabelings), vcov)
 
 
-@offers_intervals
+@declared("weighted jackknife", "subsamples", tests="weighted_jackknife")
 def weighted_jackknife(
     sample: Sample, *, vcov: str = "information", leave_out: int = 1, relabelings: int = 1
 ) -> Estimate:
@@ -35,7 +35,7 @@ def weighted_jackknife(
     return _combine(sample, sample.leave_out_fits(leave_out, relabelings), vcov, weighted=True)
 
 
-@offers_intervals
+@declared("agent jackknife", "subsamples")
 def agent_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     """Leave out one agent at a time (Cruz-González, Fernández-Val and Weidner, 2017)."""
     network = sample.network
@@ -44,7 +44,7 @@ def agent_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     return _combine(sample, [fits], vcov)
 
 
-@offers_intervals
+@declared("split jackknife", "subsamples")
 def split_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     """Fit halves of the senders and halves of the receivers (the same source).
 

@@ -16,6 +16,7 @@ from simstudy.families.built_in.tobit import TOBIT
 from simstudy.families.built_in.zero_inflated import ZERO_INFLATED_NEGATIVE_BINOMIAL
 from simstudy.families.derivatives import check_derivatives
 from simstudy.families.family import Family, stacked
+from simstudy.families.outcomes import OUTCOMES
 
 FAMILIES = {
     family.name: family
@@ -45,10 +46,11 @@ def find_family(family: str | Family) -> Family:
 def resolve_family(family: str | Family, outcome: ArrayLike) -> Family:
     """The family to fit to these outcomes, or an InputError if they do not suit it."""
     family = find_family(family)
-    if family.for_outcome is None:
-        return family
     values = np.asarray(outcome, dtype=float)
-    return family.for_outcome(values[~np.isnan(values)]) or family
+    values = values[~np.isnan(values)]
+    if family.outcome is not None:
+        OUTCOMES[family.outcome].check(family.name, values)
+    return (family.for_outcome and family.for_outcome(values)) or family
 
 
 __all__ = [

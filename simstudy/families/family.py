@@ -7,7 +7,8 @@ from typing import Any, SupportsIndex
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.errors import InputError
+from simstudy.errors import InputError, check_choice
+from simstudy.families.outcomes import OUTCOMES
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +38,13 @@ class Family:
         least_squares: the objective is −½ (y − mean)², so information scales with the variance.
         for_outcome: `(y)`, raises InputError if the outcome does not suit; may return a family
             that has been tailored to it.
+        outcome: "binary", "ordered", "count", "positive" or "real". Outcomes are checked against
+            it. A binary or a count family, whose mean must rise with the index, needs no `limits`.
+            A binary one can use `analytical` and `bias_reduced`.
+        biased: whether the MLE has a first-order bias, which a correction should remove.
+        concave: whether the objective has at most one maximum.
+        shocks: "normal" or "logistic", if the outcome comes from the index plus such a shock.
+        shock_scale: that shock's standard deviation.
     """
 
     name: str
@@ -53,6 +61,17 @@ class Family:
     information: Callable[..., Any] | None = None
     least_squares: bool = False
     for_outcome: Callable[[Floats], "Family | None"] | None = None
+    outcome: str | None = None
+    biased: bool = True
+    concave: bool = True
+    shocks: str | None = None
+    shock_scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.outcome is not None:
+            check_choice("kind of outcome", self.outcome, OUTCOMES)
+        if self.shocks is not None:
+            check_choice("kind of shock", self.shocks, ("normal", "logistic"))
 
     def __repr__(self) -> str:
         return f"Family({self.name!r})"
@@ -70,6 +89,15 @@ class Family:
         """The number of arguments."""
         return len(self.indices) + len(self.extras)
 
+    @property
+    def binary(self) -> bool:
+        return self.outcome == "binary" and self.arity == 1
+
+    @property
+    def equidispersed(self) -> bool:
+        """Whether it is for counts and has no parameter for their variance, as the Poisson is."""
+        return self.outcome == "count" and self.arity == 1
+
     def parameter_names(self, terms: tuple[str, ...]) -> tuple[str, ...]:
         """The coefficients of each index in turn, then the extra parameters."""
         slopes = [f"{index}:{term}" if index else term for index in self.indices for term in terms]
@@ -80,7 +108,8 @@ class Family:
     def limit_signs(self, outcome: Floats) -> Floats:
         """(D, ...): `limits` as one array."""
         if self.limits is None:
-            return np.zeros((len(self.indices), *outcome.shape))
+            kind = OUTCOMES[self.outcome if len(self.indices) == 1 and self.outcome else "real"]
+            return np.broadcast_to(kind.limits(outcome), (len(self.indices), *outcome.shape))
         return stacked(self.limits(outcome), (len(self.indices),), outcome.shape)
 
     def starting_arguments(self, outcome: Floats) -> Floats:
@@ -116,12 +145,3 @@ def _fill(target: Floats, values: Any, leading: tuple[int, ...]) -> None:
         )
     for position, value in enumerate(values):
         _fill(target[position, ...], value, leading[1:])
-
-
-def refuse_outcomes(name: str, outcome: Floats, unsuitable: Any, needs: str, remedy: str) -> None:
-    """Raise the one message for outcomes that a family cannot take."""
-    if np.any(unsuitable):
-        raise InputError(
-            f"The {name} family needs {needs}, but the outcome is {outcome[unsuitable][0]:g} in "
-            f"one of {np.count_nonzero(unsuitable):,} pairs that are not. {remedy}"
-        )

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.estimators import Sample, advice, check_estimator
+from simstudy.estimators import Sample, advice
 from simstudy.estimators.inference.intervals import DRAWS
 from simstudy.families import Family, find_family
 from simstudy.model.assembly.dataset import assemble, list_pairs
@@ -108,7 +108,7 @@ def _prepare(
     formula = parse_formula(settings.formula)
     sources = read_sources(formula, data, agents, structure, request, notes)
     pairs = list_pairs(formula, sources, structure)
-    check_estimator(settings.method, family.name, max(map(len, pairs.axes)))
+    settings.estimator.check(family, max(map(len, pairs.axes)))
     dataset = assemble(formula, sources, pairs, structure, family)
     keep = structure.keeps_self_links
     return build_model(dataset, formula, family, keep, notes), _row_labels(data, sources)
@@ -127,7 +127,7 @@ def _estimate(
 ) -> Result:
     method, vcov = settings.method, settings.vcov
     separated = sample.fit.status == Status.SEPARATED
-    if separated and method != "bias_reduced":
+    if separated and settings.estimator.needs_mle:
         raise cautions.refuse_separation(model, sample.fit)
     if separated:
         notes.warn(f"{cautions.separation(model, sample.fit)} The penalty keeps it finite.")
@@ -140,7 +140,7 @@ def _estimate(
 
     estimate = settings.coefficients(sample)
     cautions.describe_extension(model.network, method, notes)
-    if settings.leaves_out:
+    if "leave_out" in settings.used:
         cautions.describe_sets(model.network, notes)
     if (settings.leave_out, settings.relabelings) != (1, 1):
         notes.add(

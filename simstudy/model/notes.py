@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from simstudy.errors import SimstudyWarning
+from simstudy.errors import SimstudyWarning, warn
 from simstudy.messages import Message, Part
 
 
@@ -34,10 +34,6 @@ class Notes(list[str]):
                     self.warn(one.message.message)
                 else:
                     warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
-
-
-def warn(*parts: Part) -> None:
-    warnings.warn(SimstudyWarning(*parts), stacklevel=3)
 
 
 def listing(items: Iterable[object], total: int | None = None, limit: int = 8) -> str:

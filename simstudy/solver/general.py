@@ -176,8 +176,8 @@ def _rough_start(blank: Fit) -> Fit:
     rough[len(family.indices) - 1] -= blank.network.covariate(OFFSET)
     weights = unit_curvature(blank) * np.where(unknown, 1e-6, 1.0)
     hessian = Hessian(blank, weights)
-    pulls = np.einsum("ppij,pij->pij", weights, rough)
-    return moved(blank, hessian.solve(pulls, free=hessian.pivots(ALIASED) > 0))
+    weighted = np.einsum("ppij,pij->pij", weights, rough)
+    return moved(blank, hessian.solve(weighted, free=hessian.pivots(ALIASED) > 0))
 
 
 def _ascending_hessian(

@@ -64,18 +64,20 @@ class Hessian:
         explained = sums[0] @ self._projections[0].T + sums[1] @ self._projections[1].T
         self.concentrated = self.unconcentrated - (explained + explained.T) / 2
 
-    def solve(self, pulls: Floats, direct: Floats | float = 0.0, free: Mask | None = None) -> Step:
+    def solve(
+        self, by_pair: Floats, direct: Floats | float = 0.0, free: Mask | None = None
+    ) -> Step:
         """The inverse times a gradient.
 
         Args:
-            pulls: (P, N, N), the part of the gradient that comes through each pair's arguments.
+            by_pair: (P, N, N), the part of the gradient that comes through each pair's arguments.
             direct: (Q,), the rest, in the common parameters.
             free: the common parameters that may move. By default, all.
         """
-        by_sender, by_receiver = (side.ravel() for side in self._margins(pulls))
+        by_sender, by_receiver = (side.ravel() for side in self._margins(by_pair))
         onto_senders, onto_receivers = self._projections
         left = (
-            self._gather(pulls) + direct - onto_senders @ by_sender - onto_receivers @ by_receiver
+            self._gather(by_pair) + direct - onto_senders @ by_sender - onto_receivers @ by_receiver
         )
         if free is None or free.all():
             parameters = self.inverse @ left
@@ -87,10 +89,10 @@ class Hessian:
         receivers = (receivers - parameters @ onto_receivers).reshape(self._count, -1)
         return Step(parameters, senders - self._level_shift(parameters), receivers)
 
-    def gradient(self, pulls: Floats, direct: Floats | float = 0.0) -> Step:
+    def gradient(self, by_pair: Floats, direct: Floats | float = 0.0) -> Step:
         """The gradient that `solve` takes, in the parameters themselves."""
-        senders, receivers = self._margins(pulls)
-        parameters = self._gather(pulls) + direct
+        senders, receivers = self._margins(by_pair)
+        parameters = self._gather(by_pair) + direct
         parameters[: self._slopes] += np.outer(senders.sum(axis=1), self._centres).ravel()
         return Step(parameters, senders, receivers)
 
@@ -181,13 +183,13 @@ class Hessian:
         d, k = divmod(q, len(self._centres))
         return d, self._centred[k].reshape(self.curvature.shape[2:])
 
-    def _margins(self, pulls: Floats) -> tuple[Floats, Floats]:
-        return pulls[: self._count].sum(axis=2), pulls[: self._count].sum(axis=1)
+    def _margins(self, by_pair: Floats) -> tuple[Floats, Floats]:
+        return by_pair[: self._count].sum(axis=2), by_pair[: self._count].sum(axis=1)
 
-    def _gather(self, pulls: Floats) -> Floats:
-        flat = pulls.reshape(len(pulls), -1)
+    def _gather(self, by_pair: Floats) -> Floats:
+        flat = by_pair.reshape(len(by_pair), -1)
         slopes = (flat[: self._count] @ self._centred.T).ravel()
-        if len(pulls) == self._count:
+        if len(by_pair) == self._count:
             return slopes
         return np.concatenate([slopes, flat[self._count :].sum(axis=1)])
 

@@ -4,7 +4,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ import pandas as pd
 
 from simstudy.designs.fitted import calibrate
 from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_integer
-from simstudy.estimators import check_estimator
+from simstudy.estimators import METHODS
+from simstudy.messages import Message
 from simstudy.model import Result
 from simstudy.model.notes import Notes
 from simstudy.study.analysis.performance import summarise
@@ -114,29 +115,27 @@ def try_estimators(
     rows = rows.assign(status=rows["status"].replace("separated", FAILED))
     if (rows["status"] == FAILED).all():
         raise EstimationError("No estimator had an estimate in any network drawn from this fit.")
-    summary, own = summarise(rows, level=_LEVEL), result._settings
+    summary, own = summarise(rows, level=_LEVEL), result.settings
     table = pd.DataFrame(
         dict(zip(("method", "vcov", "interval"), key, strict=True))
         | {"own": key == (own.method, own.vcov, own.interval)}
         | _worst(summary[summary["estimator"] == estimator.label], fitted)
         for key, estimator in tried.items()
     )
-    said = (_advice(table), *notes, *_problems(rows), *_NOTES)
+    said = (_advice(table, result.sample.family.binary), *notes, *_problems(rows), *_NOTES)
     return Trial(table, replications, said, results)
 
 
 def _procedures(result: Result) -> Iterator[tuple[tuple[str, str, str], Estimator]]:
-    own = result._settings
+    own = result.settings
     keys = [(method, vcov, "wald") for method in _METHODS for vcov in _VCOVS]
     for key in [*keys, (own.method, own.vcov, own.interval)]:
         method, vcov, interval = key
-        settings: dict[str, Any] = {"vcov": vcov}
-        if method in ("jackknife", "weighted_jackknife"):
-            settings |= own.jackknife
+        settings = replace(own, method=method, vcov=vcov).used
         if interval != "wald":
             settings |= {"interval": interval, "draws": own.draws}
         with suppress(InputError):  # it does not suit the family
-            check_estimator(method, result._sample.family.name, result.network)
+            METHODS[method].check(result.sample.family, result.network)
             yield key, Estimator(" ".join(key), method, settings)
 
 
@@ -177,18 +176,20 @@ def _verdict(coverage: float, count: int, terms: int, failed: float) -> str:
     return "unclear"
 
 
-def _advice(table: pd.DataFrame) -> str:
+def _advice(table: pd.DataFrame, binary: bool) -> str:
     sound = table[table["verdict"] == "covers"]
     if len(sound):
         best = sound.sort_values(["rmse", "length"]).iloc[0]
-        settings = f'method="{best["method"]}" with vcov="{best["vcov"]}"'
-        settings += "" if best["interval"] == "wald" else ' and interval="bootstrap"'
+        settings = {name: best[name] for name in ("method", "vcov")}
+        settings |= {} if best["interval"] == "wald" else {"interval": "bootstrap"}
         verdict = "This fit's own intervals cover. " if sound["own"].any() else ""
-        return f"{verdict}Of those that cover, {settings} had the least RMSE in these draws."
+        least = " had the least RMSE in these draws."
+        return Message(f"{verdict}Of those that cover, ", settings, least)
     if (table["verdict"] == "unclear").any():
         return "No interval was shown to cover. Draw more networks to settle the unclear ones."
-    untried = "" if (table["interval"] != "wald").any() else ' Try interval="bootstrap".'
-    return f"No interval here has the coverage that it claims.{untried}"
+    none = "No interval here has the coverage that it claims."
+    untried = (table["interval"] == "wald").all() and binary
+    return Message(none, " Try ", {"interval": "bootstrap"}, ".") if untried else none
 
 
 def _problems(rows: pd.DataFrame) -> Iterator[str]:

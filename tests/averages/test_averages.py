@@ -108,7 +108,7 @@ def test_effects_and_their_gradients_against_finite_differences(name):
     linear, step = effect.linearize(fit), np.random.default_rng(0).normal(size=len(fit.parameters))
     above, below = (replace(fit, parameters=fit.parameters + h * step) for h in (1e-4, -1e-4))
     index_moves = np.tensordot(step[: fit.coefficients.size].reshape(-1, 2), x, 1)
-    predicted = np.vdot(linear.pulls[: len(index_moves)], index_moves) + linear.direct @ step
+    predicted = np.vdot(linear.by_pair[: len(index_moves)], index_moves) + linear.direct @ step
     assert predicted == pytest.approx((effect.value(above) - effect.value(below)) / 2e-4, rel=1e-4)
 
 

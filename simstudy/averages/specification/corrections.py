@@ -25,17 +25,17 @@ _PAIRS_AT_ONCE = 2_000_000
 
 @np.errstate(invalid="ignore", over="ignore")  # the caller refuses a value that is not finite
 def values_by_method(
-    sample: Sample, statistic: Statistic, depth: int, leave_out: int, relabelings: int
+    sample: Sample, statistic: Statistic, last_method: int, leave_out: int, relabelings: int
 ) -> Floats:
-    """T by each of `METHODS` up to number `depth`, and beyond it where that comes free."""
+    """T by each of `METHODS` up to number `last_method`, and beyond it where that comes free."""
     links = sample.network.links
     full = statistic.value(links, links - residuals(sample.fit))[None]
-    if depth == 0:
+    if last_method == 0:
         return full
     each = []
     for fits in sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads):
         terms = LeaveOutTerms.of(sample, statistic, fits)
-        sums, squares = terms.refitted(weighted=depth == 2)
+        sums, squares = terms.refitted(weighted=last_method == 2)
         values = (sums if terms.as_published else full + terms.changes())[:, None]
         each.append([corrected(full, values, fits.subsamples)])
         if squares is not None:
@@ -57,7 +57,7 @@ class LeaveOutTerms:
         self._statistic, self._fits, self._network = statistic, fits, sample.network
         self._n_jobs, self._report = sample.n_jobs, sample.reporter("Testing in subsamples")
         self._share = _share_kept(fits.subsamples, self._network.size, statistic.links)
-        binary = sample.family.name in ("probit", "logit")
+        binary = sample.family.binary
         self.as_published = statistic.is_papers and binary and uses_diagonals(sample.network)
         compiled = binary and fits.kernel_state is not None
         self._by_kernel = compiled and isinstance(statistic, Transitivity)

@@ -52,27 +52,30 @@ def specification_test(
     check_choice("method for a test", method, METHODS)
     if bootstrap != 0:
         check_integer("bootstrap, unless it is 0,", bootstrap, 10, 100_000)
-    statistic, depth = _statistic(sample, test), METHODS.index(method)
+    statistic, last_method = _statistic(sample, test), METHODS.index(method)
 
-    def values(of: Sample, depth: int) -> Floats:
-        return values_by_method(of, statistic, depth, leave_out, relabelings)
+    def values(of: Sample, last_method: int) -> Floats:
+        return values_by_method(of, statistic, last_method, leave_out, relabelings)
 
     key = (statistic, leave_out, relabelings)
-    by_method = _deepest(sample, key, depth, lambda: values(sample, depth))
-    value = by_method[depth]
+    by_method = _reused(sample, key, last_method, lambda: values(sample, last_method))
+    value = by_method[last_method]
     labelings = (
-        sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads) if depth else []
+        sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads) if last_method else []
     )
     if bootstrap:
-        draws = _deepest(
-            sample, (*key, bootstrap), depth, lambda: _draws(sample, bootstrap, values, depth)
+        draws = _reused(
+            sample,
+            (*key, bootstrap),
+            last_method,
+            lambda: _draws(sample, bootstrap, values, last_method),
         )
-        std_error = _spread(draws[depth])
+        std_error = _spread(draws[last_method])
     else:
         rough = first_order or callable(test)
         formula = partial(first_order_variance if rough else sampling_variance, sample, statistic)
         variance = sample.shared((statistic, "formula", rough), formula)
-        if depth and variance and not rough:
+        if last_method and variance and not rough:
             variance += np.mean([jackknife_variance(sample, statistic, f) for f in labelings])
             variance += (value - by_method[1]) ** 2  # what weighting the subsamples adds
         std_error = np.sqrt(variance)
@@ -104,27 +107,27 @@ def _statistic(sample: Sample, test: str | Callable[[Floats], Any]) -> Statistic
     return TESTS[test]
 
 
-def _deepest(sample: Sample, key: Any, depth: int, compute: Callable[[], Floats]) -> Floats:
-    """A table with a row for each method up to `depth` at least, reusing a deeper one."""
+def _reused(sample: Sample, key: Any, last_method: int, compute: Callable[[], Floats]) -> Floats:
+    """A row for each method up to number `last_method` at least, computed once."""
     tables: list[Floats] = sample.shared(key, list)
-    if not tables or len(tables[-1]) <= depth:
+    if not tables or len(tables[-1]) <= last_method:
         tables.append(compute())
     return tables[-1]
 
 
 def _draws(
-    sample: Sample, count: int, values: Callable[[Sample, int], Floats], depth: int
+    sample: Sample, count: int, values: Callable[[Sample, int], Floats], last_method: int
 ) -> Floats:
     """(methods, draws), NaN where a fit failed."""
 
     def attempt(drawn: Sample) -> Floats:
-        for reach in (depth, 0):  # failed subsamples leave the plain T standing
+        for reach in (last_method, 0):  # failed subsamples leave the plain T standing
             with suppress(EstimationError):
                 return values(drawn, reach)
         return np.zeros(0)
 
     columns = resample(sample, count, attempt)
-    table = np.full((max(depth + 1, *map(len, columns)), count), np.nan)
+    table = np.full((max(last_method + 1, *map(len, columns)), count), np.nan)
     for number, column in enumerate(columns):
         table[: len(column), number] = column
     return table

@@ -12,7 +12,6 @@ from simstudy.errors import EstimationError, InputError, SimstudyWarning
 from simstudy.estimators.inference.variance import OVERDISPERSED, error_variance, poisson_dispersion
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.usage import watching
-from simstudy.families import POISSON
 from simstudy.solver import Fit, in_parts
 
 _MOST_PAIRS_KEPT = 250_000  # about 60 MB of fits
@@ -47,7 +46,7 @@ def resample(
     fits, so that coefficients and averages share them.
     """
     fit, rng = model or sample.fit, sample.rng("bootstrap")
-    if fit.family == POISSON:
+    if fit.family.equidispersed:
         _check_poisson(fit)
     variance = error_variance(fit) if fit.family.least_squares else 1.0
     keep = model is not None and count * sample.network.pairs.size <= _MOST_PAIRS_KEPT

@@ -19,7 +19,7 @@ _FARTHEST, _HALVINGS = 60.0, 24
 
 def with_finite_effects(fit: Fit) -> Fit:
     """The fit with a finite effect in place of each infinite one."""
-    if fit.kernel is None or not fit.removed.any() or not fit.active.any():
+    if not fit.family.binary or not fit.removed.any() or not fit.active.any():
         return fit
     network, (senders, receivers) = fit.network, (side[0] for side in fit.effects())
     zeros = np.zeros(fit.sender_effects.shape), np.zeros(fit.receiver_effects.shape)

@@ -77,8 +77,9 @@ def error_variance(fit: Fit) -> float:
 
 def poisson_dispersion(fit: Fit) -> float | None:
     """The outcome's variance over the Poisson's, or None if the outcome is not a count."""
-    y, mean = fit.network.outcome[fit.active], fit.mean()[fit.active]
-    return None if (y % 1).any() else float(np.sum((y - mean) ** 2) / mean.sum())
+    if (fit.network.outcome[fit.active] % 1).any():
+        return None
+    return float(np.sum(fit.score() ** 2) / fit.curvature(expected=True).sum())
 
 
 def information_scale(fit: Fit) -> float:

@@ -15,4 +15,6 @@ EXPONENTIAL_LEAST_SQUARES = Family(
     limits=lambda y: -(y <= 0).astype(float),
     information=lambda index: np.exp(2 * index),
     least_squares=True,
+    outcome="real",
+    concave=False,
 )

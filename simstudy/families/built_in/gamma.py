@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
 from simstudy.arrays import Floats
-from simstudy.families.family import Family, refuse_outcomes
+from simstudy.families.family import Family
 
 
 def _objective(y: Floats, index: Floats, shape: float) -> Floats:
@@ -22,11 +22,6 @@ def _hessian(y: Floats, index: Floats, shape: float) -> list[list[Floats]]:
     return [[-shape * ratio, ratio - 1], [ratio - 1, 1 / shape - zeta(2, shape)]]
 
 
-def _check(y: Floats) -> None:
-    remedy = "Choose poisson, which also takes zeros."
-    refuse_outcomes("gamma", y, y <= 0, "positive outcomes", remedy)
-
-
 GAMMA = Family(
     name="gamma",
     objective=_objective,
@@ -37,5 +32,5 @@ GAMMA = Family(
     extras=("shape",),
     start=lambda y: [np.log(y), 1.0],
     information=lambda index, shape: [[shape, 0.0], [0.0, zeta(2, shape) - 1 / shape]],
-    for_outcome=_check,
+    outcome="positive",
 )

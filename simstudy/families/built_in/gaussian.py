@@ -11,4 +11,7 @@ GAUSSIAN = Family(
     slope=lambda index: 1.0,
     start=lambda y: y,
     least_squares=True,
+    outcome="real",
+    biased=False,
+    shocks="normal",
 )

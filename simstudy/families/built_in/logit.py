@@ -3,12 +3,11 @@
 The formulas also hold for y between 0 and 1, which is how pseudo-true values are found.
 """
 
-from functools import partial
+from math import pi, sqrt
 
 from scipy.special import expit, log_expit
 
 from simstudy.families.family import Family
-from simstudy.families.outcomes import binary_limits, check_binary
 
 LOGIT = Family(
     name="logit",
@@ -18,6 +17,7 @@ LOGIT = Family(
     mean=lambda index: expit(index),
     slope=lambda index: expit(index) * expit(-index),
     draw=lambda rng, index: rng.random(index.shape) < expit(index),
-    limits=binary_limits,
-    for_outcome=partial(check_binary, "logit"),
+    outcome="binary",
+    shocks="logistic",
+    shock_scale=pi / sqrt(3),
 )

@@ -9,7 +9,7 @@ from scipy.special import betaln, digamma, zeta
 
 from simstudy.arrays import Floats
 from simstudy.families.family import Family
-from simstudy.families.outcomes import check_non_negative, rough_log, zero_limits
+from simstudy.families.outcomes import rough_log
 
 
 def objective(y: Floats, index: Floats, nu: float) -> Floats:
@@ -57,6 +57,5 @@ NEGATIVE_BINOMIAL = Family(
     draw=draw,
     extras=("dispersion",),
     start=lambda y: [rough_log(y), 1.0],
-    limits=zero_limits,
-    for_outcome=partial(check_non_negative, "negative_binomial"),
+    outcome="count",
 )

@@ -35,8 +35,8 @@ class _Categories:
         lower, upper = -(np.where(np.isfinite(bounds), bounds, 0) + slopes) * slopes
         cross = -slopes[0] * slopes[1]
         moves = [(-1.0, -1.0), *self._cuts(y)]  # of the two bounds, with each argument
-        pulls = [(lower * a + cross * b, cross * a + upper * b) for a, b in moves]
-        return [[low * a + high * b for a, b in moves] for low, high in pulls]
+        products = [(lower * a + cross * b, cross * a + upper * b) for a, b in moves]
+        return [[low * a + high * b for a, b in moves] for low, high in products]
 
     def mean(self, index: Floats, *cuts: float) -> Any:
         steps = zip(np.diff(self.values), (0.0, *cuts), strict=True)
@@ -99,6 +99,7 @@ def ordered_probit(outcome: Floats) -> Family:
         extras=tuple(f"cut_{cut}" for cut in range(2, count)),
         start=categories.start,
         limits=categories.limits,
+        outcome="ordered",
     )
 
 

@@ -1,11 +1,9 @@
 """Poisson pseudo-likelihood: any non-negative outcome with mean exp(η)."""
 
-from functools import partial
-
 import numpy as np
 
 from simstudy.families.family import Family
-from simstudy.families.outcomes import check_non_negative, rough_log, zero_limits
+from simstudy.families.outcomes import rough_log
 
 POISSON = Family(
     name="poisson",
@@ -16,6 +14,6 @@ POISSON = Family(
     slope=lambda index: np.exp(index),
     draw=lambda rng, index: rng.poisson(np.exp(index)),
     start=rough_log,
-    limits=zero_limits,
-    for_outcome=partial(check_non_negative, "poisson"),
+    outcome="count",
+    biased=False,
 )

@@ -1,12 +1,9 @@
 """Binary links with P(y = 1) = Φ(η)."""
 
-from functools import partial
-
 from scipy.special import log_ndtr, ndtr
 
 from simstudy.families.family import Family
 from simstudy.families.normal import density, inverse_mills, log_cdf_curvature
-from simstudy.families.outcomes import binary_limits, check_binary
 
 PROBIT = Family(
     name="probit",
@@ -16,7 +13,7 @@ PROBIT = Family(
     mean=lambda index: ndtr(index),
     slope=density,
     draw=lambda rng, index: rng.random(index.shape) < ndtr(index),
-    limits=binary_limits,
     information=lambda index: inverse_mills(index) * inverse_mills(-index),
-    for_outcome=partial(check_binary, "probit"),
+    outcome="binary",
+    shocks="normal",
 )

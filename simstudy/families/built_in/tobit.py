@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtr
 from simstudy.arrays import Floats
 from simstudy.families.family import Family
 from simstudy.families.normal import density, inverse_mills
-from simstudy.families.outcomes import check_non_negative, zero_limits
+from simstudy.families.outcomes import OUTCOMES
 
 
 def _objective(y: Floats, index: Floats, scale: float) -> Floats:
@@ -52,6 +52,7 @@ TOBIT = Family(
     draw=lambda rng, index, scale: np.maximum(0, index + scale * rng.standard_normal(index.shape)),
     extras=("scale",),
     start=lambda y: [y, np.std(y)],
-    limits=zero_limits,
-    for_outcome=partial(check_non_negative, "tobit"),
+    limits=OUTCOMES["count"].limits,
+    for_outcome=partial(OUTCOMES["count"].check, "tobit"),  # it too is 0 or more
+    outcome="real",
 )

@@ -3,7 +3,6 @@
 Each index has its own coefficients and effects. The likelihood is not concave.
 """
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from simstudy.arrays import Floats
 from simstudy.families.built_in import negative_binomial
 from simstudy.families.family import Family
 from simstudy.families.normal import inverse_mills, log_cdf_curvature
-from simstudy.families.outcomes import check_non_negative, rough_log, zero_limits
+from simstudy.families.outcomes import OUTCOMES, rough_log
 
 
 def _regimes(y: Floats, zero: Floats, volume: Floats, nu: float) -> tuple[Floats, Floats]:
@@ -71,6 +70,7 @@ ZERO_INFLATED_NEGATIVE_BINOMIAL = Family(
     indices=("zero", "volume"),
     extras=("dispersion",),
     start=_start,
-    limits=lambda y: [np.where(y == 0, 1.0, -1.0), zero_limits(y)],
-    for_outcome=partial(check_non_negative, "zero_inflated_negative_binomial"),
+    limits=lambda y: [np.where(y == 0, 1.0, -1.0), OUTCOMES["count"].limits(y)],
+    outcome="count",
+    concave=False,
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from simstudy.arrays import Mask
 from simstudy.errors import EstimationError
-from simstudy.estimators import Estimate
+from simstudy.estimators import METHODS, Estimate
 from simstudy.estimators.inference.variance import OVERDISPERSED, poisson_dispersion
 from simstudy.families import GAUSSIAN
 from simstudy.model.assembly.estimable import Model
@@ -13,8 +13,6 @@ from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import Network, crowded_terms, uses_diagonals
 from simstudy.solver import Fit, Hessian, blank_fit, separating_covariates
 
-_BINARY = ("probit", "logit")
-_NOT_CONCAVE = ("zero_inflated_negative_binomial", "exponential_least_squares")
 _NEARLY_ABSORBED = 1e-4
 _FEW_PAIRS = 30
 
@@ -29,7 +27,7 @@ def separation(model: Model, fit: Fit) -> str:
 
 
 def refuse_separation(model: Model, fit: Fit) -> EstimationError:
-    binary = "" if model.family.name in _BINARY else " with a probit or logit of I(y > 0)"
+    binary = "" if model.family.binary else " with a probit or logit of I(y > 0)"
     return EstimationError(
         f'{separation(model, fit)} Use method="bias_reduced"{binary}, which stays finite. Or '
         'remove both the term and the pairs that it predicts, and use missing="omit".'
@@ -44,7 +42,7 @@ def warn_of_separated_subsamples(
     weighted = method == "weighted_jackknife"
     # Averages have no weighted jackknife, and tests no bias-reduced form.
     choices = ["weighted_jackknife"] * (not weighted and what != "averages")
-    choices += ["bias_reduced"] * (model.family.name in _BINARY and what != "test")
+    choices += ["bias_reduced"] * (model.family.binary and what != "test")
     remedy = " or ".join(f'method="{choice}"' for choice in choices) or "a fit without that term"
     harm = (
         f"The weighted jackknife discounts such fits, but the {what} may still be fragile"
@@ -99,7 +97,7 @@ def describe_network(model: Model, notes: Notes) -> None:
 
 
 def describe_extension(network: Network, method: str, notes: Notes) -> None:
-    if not network.complete and method not in ("mle", "conditional_logit"):
+    if not network.complete and METHODS[method].correction not in (None, "conditions"):
         notes.add(
             "The theory of the correction is for every pair of one set of agents. Its use on this "
             "network rests on simulation."
@@ -107,7 +105,7 @@ def describe_extension(network: Network, method: str, notes: Notes) -> None:
 
 
 def describe_maximum(fit: Fit, notes: Notes) -> None:
-    if fit.family.name in _NOT_CONCAVE:
+    if not fit.family.concave:
         notes.add(
             "This family's objective can have several maxima. The fit is a local one, reached from "
             "a regression start."
@@ -193,7 +191,7 @@ def count_pairs(marked: Mask, directed: bool) -> int:
 
 def poisson_misfit(model: Model, fit: Fit) -> str | None:
     """Why a Poisson fit's outcomes cannot have the Poisson variance, if they cannot."""
-    if model.family.name != "poisson":
+    if not model.family.equidispersed:
         return None
     if (dispersion := poisson_dispersion(fit)) is None:
         return "the outcome is not a count"

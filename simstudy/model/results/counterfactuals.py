@@ -9,7 +9,7 @@ import pandas as pd
 
 from simstudy.arrays import Floats
 from simstudy.averages import Contrast, MarginalEffect
-from simstudy.errors import InputError, check_choice
+from simstudy.errors import InputError, check_choice, warn
 from simstudy.model.assembly.estimable import Model
 from simstudy.model.formula.moving import (
     EntangledError,
@@ -18,7 +18,7 @@ from simstudy.model.formula.moving import (
     is_indicator,
     moved_covariates,
 )
-from simstudy.model.notes import Notes, listing, warn
+from simstudy.model.notes import Notes, listing
 from simstudy.model.results.row_order import apply_by_row
 from simstudy.network import OFFSET, Changes
 

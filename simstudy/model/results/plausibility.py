@@ -9,7 +9,7 @@ import numpy as np
 from simstudy.arrays import Mask
 from simstudy.averages.average import Average
 from simstudy.errors import EstimationError
-from simstudy.estimators import Estimate
+from simstudy.estimators import METHODS, Estimate
 from simstudy.model.notes import Notes, listing
 from simstudy.network import Network
 from simstudy.solver import Fit
@@ -40,7 +40,7 @@ def check_correction(estimate: Estimate, mle: Fit, method: str, notes: Notes) ->
             f"{method} has no finite estimate: the covariates predict perfectly all the pairs "
             'that it uses. Use method="bias_reduced" or "weighted_jackknife".'
         )
-    if estimate.fit is not None or method == "conditional_logit":  # neither corrects the MLE
+    if METHODS[method].correction not in ("subsamples", "formula"):
         return
     count = mle.coefficients.size
     extras, shifts = estimate.estimate[count:], np.abs(estimate.estimate - mle.parameters)

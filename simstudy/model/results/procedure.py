@@ -6,7 +6,7 @@ from typing import Any
 
 from simstudy.averages import estimate_averages
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.estimators import ESTIMATORS, VCOVS, Estimate, Sample, check_interval
+from simstudy.estimators import ESTIMATORS, METHODS, VCOVS, Estimate, Method, Sample, check_interval
 from simstudy.estimators.inference.intervals import DRAWS
 
 
@@ -36,33 +36,29 @@ class Settings:
         return self.interval == "bootstrap"
 
     @property
-    def leaves_out(self) -> bool:
-        return self.method in ("jackknife", "weighted_jackknife")
+    def estimator(self) -> Method:
+        return METHODS[self.method]
 
     @property
     def jackknife(self) -> dict[str, Any]:
         return {"leave_out": self.leave_out, "relabelings": self.relabelings}
 
     @property
-    def method_for_averages(self) -> str:
-        return self.method if self.method in ("mle", "bias_reduced") else "jackknife"
-
-    @property
-    def method_for_tests(self) -> str:
-        return self.method if self.method in ("mle", "weighted_jackknife") else "jackknife"
+    def used(self) -> dict[str, Any]:
+        """Those of the settings that the estimator uses, besides the interval's."""
+        return {name: getattr(self, name) for name in sorted(self.estimator.settings)}
 
     def coefficients(self, sample: Sample, level: float | None = None) -> Estimate:
         """Given a `level`, it has the chosen kind of interval."""
-        own = self.jackknife if self.leaves_out else {}
         interval = {} if level is None else self._interval(level)
-        return ESTIMATORS[self.method](sample, vcov=self.vcov, **own, **interval)
+        return ESTIMATORS[self.method](sample, **self.used, **interval)
 
     def averages(
         self, sample: Sample, averages: Sequence[Any], target: str, level: float
     ) -> Estimate:
         options = self.jackknife | self._interval(level)
         return estimate_averages(
-            sample, averages, self.method_for_averages, self.vcov, target, **options
+            sample, averages, self.estimator.averages, self.vcov, target, **options
         )
 
     def _interval(self, level: float) -> dict[str, Any]:

@@ -16,10 +16,10 @@ from simstudy.averages import (
     estimate_averages,
     specification_test,
 )
-from simstudy.errors import EstimationError, InputError, check_choice
+from simstudy.errors import EstimationError, InputError, check_choice, warn
 from simstudy.estimators import Estimate, Sample
 from simstudy.model.assembly.estimable import Model
-from simstudy.model.notes import Notes, warn
+from simstudy.model.notes import Notes
 from simstudy.model.results import cautions, counterfactuals, plausibility
 from simstudy.model.results.likelihood import log_likelihood
 from simstudy.model.results.maketables_plug_in import MaketablesPlugIn
@@ -41,12 +41,18 @@ _AVERAGES: dict[str, Callable[..., Any]] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(MaketablesPlugIn):
-    """A fitted model. Averages and tests are computed when asked for, and reuse its fits."""
+    """A fitted model. Averages and tests are computed when asked for, and reuse its fits.
 
-    _settings: Settings
+    Attributes:
+        settings: the arguments of `fit` that say how it was estimated.
+        sample: the network and the family, as an estimator takes them.
+        estimate: what the estimator returned.
+    """
+
+    settings: Settings
     _model: Model
-    _sample: Sample
-    _estimate: Estimate
+    sample: Sample
+    estimate: Estimate
     _rows: pd.Index | None  # the labels of the table's rows; None for matrices
     _notes: Notes
 
@@ -69,10 +75,10 @@ class Result(MaketablesPlugIn):
     @serial_blas()
     def tidy(self, level: float = 0.95) -> pd.DataFrame:
         """By term: estimate, std_error, statistic, p_value, conf_low and conf_high."""
-        estimate = self._estimate
-        if self._settings.bootstraps and level != estimate.level:
+        estimate = self.estimate
+        if self.settings.bootstraps and level != estimate.level:
             with Notes(self._notes).recording():  # the draws are the same, and so are the warnings
-                estimate = self._settings.coefficients(self._sample, level)
+                estimate = self.settings.coefficients(self.sample, level)
         return tidy(estimate, level)
 
     def coef(self) -> pd.Series:
@@ -87,14 +93,14 @@ class Result(MaketablesPlugIn):
     def vcov(self) -> pd.DataFrame:
         """The covariance matrix of the coefficients, labelled by term."""
         terms = self.tidy().index
-        return pd.DataFrame(self._estimate.covariance, terms, terms, copy=True)
+        return pd.DataFrame(self.estimate.covariance, terms, terms, copy=True)
 
     def wald(self, *hypotheses: str) -> WaldTest:
         """Test jointly that terms are zero, or that linear equations such as "a = 2 * b" hold.
 
         A variable that is not itself a term, such as a category, stands for all that it enters.
         """
-        if self._settings.bootstraps:
+        if self.settings.bootstraps:
             warn("A Wald test rests on the standard errors alone, and does not use the bootstrap.")
         model, regressors = self._model, self._model.regressors
         terms_of = {}
@@ -107,8 +113,8 @@ class Result(MaketablesPlugIn):
     def log_likelihood(self) -> float:
         """Its maximum, at the uncorrected MLE. For least squares, that of normal errors."""
         if not self._mle_exists:
-            raise EstimationError(cautions.separation(self._model, self._sample.fit))
-        return self._sample.shared("log-likelihood", lambda: log_likelihood(self._sample.fit))
+            raise EstimationError(cautions.separation(self._model, self.sample.fit))
+        return self.sample.shared("log-likelihood", lambda: log_likelihood(self.sample.fit))
 
     def fixed_effects(self) -> pd.DataFrame:
         """Each agent's effects, not corrected, and infinite where they predict perfectly.
@@ -183,12 +189,12 @@ class Result(MaketablesPlugIn):
         function from the (N, N) outcomes to the (N, N) statistic that should not predict them.
         The standard error is by formula, or from `bootstrap` parametric draws.
         """
-        sample, settings = self._sample, self._settings
+        sample, settings = self.sample, self.settings
         if not self._mle_exists:
             raise EstimationError(
                 f"{cautions.separation(self._model, sample.fit)} Tests need it: remove the term."
             )
-        method, notes = settings.method_for_tests, Notes()
+        method, notes = settings.estimator.tests, Notes()
         with notes.recording():
             estimate = specification_test(sample, name, method, bootstrap, **settings.jackknife)
         if method == "mle":
@@ -207,15 +213,15 @@ class Result(MaketablesPlugIn):
         """The estimates beside the MLE, and notes on what was removed. Print it, or export it."""
         if not all(isinstance(test, TestResult) for test in tests):
             raise InputError('tests takes results, as in tests=[result.test("transitivity")].')
-        settings, notes = self._settings, Notes(self._notes)
-        mle = self._sample.fit.parameters if self._mle_exists else np.nan
+        settings, notes = self.settings, Notes(self._notes)
+        mle = self.sample.fit.parameters if self._mle_exists else np.nan
         panels = [Panel.beside("coefficients", settings.method, self.tidy(), mle)]
         if marginal_effects:
             effects = self._marginal_effects(notes)
             table = self._averages(effects, "conditional", 0.95, notes)
             mle = np.nan
             if self._mle_exists:
-                mle = estimate_averages(self._sample, effects, "mle", settings.vcov).estimate
+                mle = estimate_averages(self.sample, effects, "mle", settings.vcov).estimate
             panels.append(Panel.beside("marginal_effects", table.attrs["method"], table, mle))
         for note in (note for test in tests for note in test.notes):
             notes.add(note)
@@ -223,7 +229,7 @@ class Result(MaketablesPlugIn):
         return Summary(
             formula=" ".join(settings.formula.split()),
             family=self._model.family.name,
-            vcov="Jochmans (2018)" if settings.method == "conditional_logit" else settings.vcov,
+            vcov=settings.estimator.own_errors or settings.vcov,
             interval=settings.interval,
             draws=settings.draws if settings.bootstraps else None,
             directed=network.directed,
@@ -240,11 +246,11 @@ class Result(MaketablesPlugIn):
 
     @property
     def _mle_exists(self) -> bool:
-        return self._sample.fit.status == Status.CONVERGED
+        return self.sample.fit.status == Status.CONVERGED
 
     @property
     def _fit(self) -> Fit:
-        return self._estimate.fit or self._sample.fit
+        return self.estimate.fit or self.sample.fit
 
     def _by_pair(self, values: Floats, name: str, matrix: bool) -> pd.Series | pd.DataFrame:
         pairs = self._model.pairs
@@ -261,7 +267,7 @@ class Result(MaketablesPlugIn):
         def build() -> tuple[Sequence[Any], Notes]:
             return counterfactuals.marginal_effects(self._model, own := Notes()), own
 
-        effects, remarks = self._sample.shared("marginal effects", build)
+        effects, remarks = self.sample.shared("marginal effects", build)
         for remark in remarks:
             notes.add(remark)
         return effects
@@ -271,13 +277,13 @@ class Result(MaketablesPlugIn):
         self, averages: Sequence[Any], target: str, level: float, notes: Notes
     ) -> pd.DataFrame:
         with notes.recording():
-            estimate = self._settings.averages(self._sample, averages, target, level)
-        method = self._settings.method_for_averages
+            estimate = self.settings.averages(self.sample, averages, target, level)
+        method = self.settings.estimator.averages
         cautions.warn_of_separated_subsamples(estimate, "averages", method, self._model, notes)
-        if self._settings.vcov == "dyadic" and not self._settings.bootstraps:
+        if self.settings.vcov == "dyadic" and not self.settings.bootstraps:
             cautions.warn_of_few_pairs(self.network, notes)
         if method == "jackknife":
-            plausibility.check_averages(estimate, averages, self._sample.fit, notes)
+            plausibility.check_averages(estimate, averages, self.sample.fit, notes)
         table = tidy(estimate, level)
         table.attrs["method"] = method
         return table

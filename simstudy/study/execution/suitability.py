@@ -1,7 +1,7 @@
 """Refuse, before any work, a built-in estimator that would fail in every replication."""
 
 from simstudy.errors import InputError, check_choice, check_integer
-from simstudy.estimators import VCOVS, Sample, check_estimator, check_interval
+from simstudy.estimators import METHODS, VCOVS, Sample, check_interval
 from simstudy.network import network_sets
 from simstudy.study.definition.cases import BUILT_IN, Case, Estimator, case_title
 from simstudy.study.definition.replication import Experiment, first_sample
@@ -27,7 +27,8 @@ def _check(estimator: Estimator, sample: Sample) -> None:
     if name is None:
         return
     network, settings = sample.network, settings_of(estimator.call)
-    check_estimator(name, sample.family.name, network)
+    if name in METHODS:
+        METHODS[name].check(sample.family, network)
     check_choice("vcov", settings.get("vcov", "information"), VCOVS)
     if "interval" in settings:
         check_interval(**{k: settings[k] for k in ("interval", "draws", "level") if k in settings})

@@ -13,13 +13,13 @@ from simstudy.errors import InputError
 from simstudy.network import Network
 
 
-class Scenery(NamedTuple):
+class FixedParts(NamedTuple):
     network: Network  # with no outcomes yet
     slopes: Floats
     ranking: Ranking
 
 
-def build_scenery(options: Options) -> Scenery:
+def fixed_parts(options: Options) -> FixedParts:
     """Each part has its own random numbers, so that changing one leaves the others in place."""
     for_places, for_covariates, for_gaps = np.random.default_rng(options.layout_seed).spawn(3)
     pairs = village_pairs(
@@ -36,7 +36,7 @@ def build_scenery(options: Options) -> Scenery:
     for term, values in zip(network.terms, network.covariates, strict=True):
         if np.ptp(values[network.pairs]) == 0:
             raise InputError(f"{term} is the same in every observed pair. Lower `missing`.")
-    return Scenery(network, np.array([each.beta for each in covariates], dtype=float), ranking)
+    return FixedParts(network, np.array([each.beta for each in covariates], dtype=float), ranking)
 
 
 def _ranking(options: Options, rng: np.random.Generator) -> Ranking:
