@@ -12,7 +12,7 @@ from simstudy.study.definition.recipes import TARGET, build, locate
 from simstudy.study.definition.settings import name_of
 
 _STUDY_KEYS = ("name", "dgp", "estimator", "estimators", "grid", "cases", "replications", "seed")
-_REPORT_KEYS = ("figures", "tables")  # kept in the manifest, where the report finds them
+_REPORT_KEYS = ("figures", "tables", "published")  # kept in the manifest, for the report
 _MACHINE_KEYS = ("n_jobs", "backend", "output_dir")  # these change no result
 _CASE_KEYS = ("dgp", "grid", "estimators", "replications")
 

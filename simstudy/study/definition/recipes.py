@@ -24,6 +24,7 @@ _CLASSES = {
     "Bootstrapped": "simstudy.estimators",
     "Homophily": "simstudy.designs",
     "Calibrated": "simstudy.designs.probabilities",
+    **dict.fromkeys(["Graham2017", "Jochmans2018", "JochmansOtsu"], "simstudy.designs.literature"),
     "TradeCalibration": "simstudy.paper.calibration",
     **dict.fromkeys(
         ["Mean", "Contrast", "MarginalEffect", "Triangles", "Clustering", "Motif"],

@@ -15,7 +15,7 @@ from simstudy.files import cannot_write, write_if_changed
 
 PAGE = "index.html"
 _RECORD = ".report.json"
-_OURS = re.compile(r"index\.html|(figures|tables)/[\w-]+\.[a-z]+")
+_OURS = re.compile(r"index\.html|comparison\.csv|(figures|tables)/[\w-]+\.[a-z]+")
 # Release 0.1 kept no list, but its page names each figure and table.
 _OLD_PAGE = re.compile(r"<title>Study .*<p class=\"notes\">Computed with simstudy ", re.S)
 _OLD_FILES = {
