@@ -8,20 +8,27 @@ import numpy as np
 from simstudy.arrays import Floats, Mask
 from simstudy.errors import InputError
 from simstudy.families import Family
+from simstudy.messages import Message
 from simstudy.model.assembly import omission
 from simstudy.model.assembly.gaps import drop_agents, listed_once, refuse_absent, refuse_gaps
 from simstudy.model.assembly.pairs import (
+    UNDIRECTED,
     Pairs,
-    check_duplicates,
     check_two_modes,
+    settle_duplicates,
     settle_self_pairs,
 )
+from simstudy.model.assembly.population import settle_agents
 from simstudy.model.assembly.sources import Sources
 from simstudy.model.assembly.structure import Structure
+from simstudy.model.formula.filling import unknown
 from simstudy.model.formula.outcome import evaluate_outcome, outcome_with_zeros, ranked_categories
 from simstudy.model.formula.parsing import Formula
-from simstudy.model.formula.regressors import Regressors, make_regressors
-from simstudy.model.notes import counted, listing
+from simstudy.model.formula.regressors import Regressors, make_regressors, unfilled_gaps
+from simstudy.model.notes import Notes, counted, listing
+from simstudy.model.reading.graphs import GraphTable
+
+_ENOUGH_ABSENT = 1_000  # to tell whether the terms fill in for a row, of which millions may lack
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +39,7 @@ class Dataset:
     outcome: Floats
     covariates: list[Floats]
     regressors: Regressors
+    description: str  # of how the data were read
 
     def select(self, kept: Mask) -> "Dataset":
         """What it would be if the data held only those pairs.
@@ -45,9 +53,10 @@ class Dataset:
                 self.regressors.expression, values, pairs.cells
             )
             if all(np.isfinite(covariate).all() for covariate in covariates):
-                return Dataset(pairs, outcome, covariates, regressors)
+                return Dataset(pairs, outcome, covariates, regressors, self.description)
         covariates = [covariate[kept] for covariate in self.covariates]
-        return Dataset(pairs, outcome, covariates, replace(self.regressors, values=values))
+        regressors = replace(self.regressors, values=values)
+        return Dataset(pairs, outcome, covariates, regressors, self.description)
 
 
 def list_pairs(formula: Formula, sources: Sources, structure: Structure) -> Pairs:
@@ -59,12 +68,12 @@ def list_pairs(formula: Formula, sources: Sources, structure: Structure) -> Pair
         diagonal = sources.values(formula.outcome, pairs.select(own)).select_dtypes("number")
         own[own] = (diagonal.fillna(0) == 0).all(axis=1)
         pairs = pairs.select(~own)
-    pairs = _settle_agents(formula, pairs, sources, structure)
-    pairs = (pairs.two_modes() if structure.bipartite else pairs).in_order()
+    pairs = settle_agents(pairs, sources, structure, structure.fills_zeros(formula)).in_order()
+    links_only = formula.is_edge_list and not formula.columns()
+    pairs = settle_duplicates(pairs, table, links_only, sources.notes)
     if not structure.bipartite:
         check_two_modes(pairs, structure.missing == "omit" and not formula.is_edge_list)
     pairs.check_size()
-    check_duplicates(pairs, table)
     return settle_self_pairs(pairs, structure.self_links, table, sources.notes)
 
 
@@ -73,16 +82,20 @@ def assemble(
 ) -> Dataset:
     """Fill in, omit, drop or refuse whatever is missing, and compute the outcome and the terms."""
     missing, notes = structure.missing, sources.notes
-    absent, fill = pairs.absent(structure.keeps_self_links), _fills_zeros(formula, missing)
+    absent, fill = pairs.absent(structure.keeps_self_links), structure.fills_zeros(formula)
     if len(absent) and missing == "refuse" and not fill:
-        raise refuse_absent(pairs, absent)
+        raise refuse_absent(pairs, absent, not _needed_columns(formula, sources, pairs, absent))
     if len(absent) and fill:
         _check_zero_filling(formula, sources, pairs, absent)
     if fill or missing != "omit":
         pairs, absent = pairs.joined(absent), absent.select(np.zeros(len(absent), bool))
 
     outcome = _outcome(formula, sources, pairs, fill, family)
-    omission.check_absent(pairs, absent, outcome, family, notes)
+    if len(absent):
+        can_fill = not _needed_columns(formula, sources, pairs, absent)
+        omission.check_absent(pairs, absent, outcome, can_fill, notes)
+    elif not sources.matrices:
+        _warn_of_triangle(pairs, outcome, notes)
     dataset, gaps = _evaluate(formula, sources, pairs, outcome)
     if dataset and not len(absent):
         return dataset
@@ -111,19 +124,20 @@ def _evaluate(
 ) -> tuple[Dataset | None, dict[str, Mask]]:
     """The dataset, or else the pairs that lack each variable or term."""
     values = sources.values(formula.covariates, pairs)
+    expression = sources.labelled(formula.covariates)
     gaps = {formula.outcome.spell(): ~np.isfinite(outcome)}
-    for symbol, column in values.items():
-        gap = column.isna() if hasattr(column, "cat") else ~np.isfinite(column)
-        gaps[formula.covariates.spell(symbol)] = gap.to_numpy()
+    for name, gap in unfilled_gaps(expression, values).items():
+        gaps[name] = gaps.get(name, False) | gap
     known = ~np.any(list(gaps.values()), axis=0)
     if known.any():
         usable = values if known.all() else values[known].reset_index(drop=True)
-        expression = sources.labelled(formula.covariates)
         regressors, covariates = make_regressors(expression, usable, pairs.cells)
         for term, covariate in zip(regressors.terms, covariates, strict=True):
             gaps[term] = gaps.get(term, False) | _spread(~np.isfinite(covariate), known)
     gaps = {name: gap for name, gap in gaps.items() if gap.any()}
-    return None if gaps else Dataset(pairs, outcome, covariates, regressors), gaps
+    if gaps:
+        return None, gaps
+    return Dataset(pairs, outcome, covariates, regressors, sources.description), gaps
 
 
 def _spread(marked: Mask, among: Mask) -> Mask:
@@ -132,53 +146,48 @@ def _spread(marked: Mask, among: Mask) -> Mask:
     return everywhere
 
 
-def _fills_zeros(formula: Formula, missing: str) -> bool:
-    return missing == "zero" or formula.is_edge_list
-
-
-def _settle_agents(formula: Formula, pairs: Pairs, sources: Sources, structure: Structure) -> Pairs:
-    """Reconcile the agents in the pairs with those in the table of attributes."""
-    if sources.attributes is None:
-        return pairs
-    source = sources.attributes.source
-    undescribed = pairs.agents[sources.attribute_rows < 0]
-    if len(undescribed) and structure.missing not in ("omit", "drop_agents"):
-        spare = pairs.names(pairs.degrees() == 0)
-        check = f"Its rows for {spare} match no pair: check the spelling, and" if spare else "Check"
-        raise InputError(
-            f"There is no row in {source} for {counted(len(undescribed), 'agent')}: "
-            f"{listing(undescribed)}. {check} that its ids are in a column named 'id'. "
-            'Add the rows, remove the agents, or use missing="drop_agents".'
-        )
-    if structure.bipartite and (shared := np.logical_and(*pairs.roles())).any():
-        raise InputError(
-            f"Some ids name both a sender and a receiver ({pairs.names(shared)}), so it is unclear "
-            f"whom {source} describes. Give the two kinds different ids, or put their attributes "
-            "in the pairs' table and write same(x1, x2)."
-        )
-    paired = pairs.degrees() > 0
-    if paired.all():
-        return pairs
-    others = f"{counted(int((~paired).sum()), 'agent')} found only in {source}"
-    # In a bipartite network, nothing says of which kind such an agent is.
-    isolates = _fills_zeros(formula, structure.missing) and not structure.bipartite
-    verb = "Kept, with no links," if isolates else "Left out"
-    sources.notes.add(f"{verb} {others}: {pairs.names(~paired)}.")
-    return pairs if isolates else pairs.among(paired)
+def _needed_columns(formula: Formula, sources: Sources, pairs: Pairs, absent: Pairs) -> list[str]:
+    """The columns of the table that the terms need for the `absent` pairs, and do not fill."""
+    if not formula.covariates.columns():
+        return []
+    expression = sources.labelled(formula.covariates)
+    both = pairs.joined(absent.select(np.arange(min(len(absent), _ENOUGH_ABSENT))))
+    gaps = unfilled_gaps(expression, sources.values(formula.covariates, both))
+    return [
+        variable.name
+        for variable in expression.variables.values()
+        if len(variable.arguments) != 1 and gaps[variable.name][both.row < 0].any()
+    ]
 
 
 def _check_zero_filling(formula: Formula, sources: Sources, pairs: Pairs, absent: Pairs) -> None:
-    if columns := list(dict.fromkeys(formula.covariates.columns())):
+    if columns := _needed_columns(formula, sources, pairs, absent):
         raise InputError(
             "To read absent pairs as no link, their covariates must be known, and nothing gives "
             f"{listing(columns)} for {absent.named()}. Add a row for every pair, or "
-            "build the covariates from a table of agents, with same(x) and absdiff(x)."
-            + (" If links have no direction, use directed=False." * listed_once(pairs))
+            "build the covariates from a table of agents, with same(x) and absdiff(x).",
+            Message(" ", UNDIRECTED) if listed_once(pairs) else "",
         )
     if listed_once(pairs):
         sources.notes.warn(
-            "No pair is listed in both directions, so no link is taken to be returned. "
-            "If links have no direction, use directed=False."
+            "No pair is listed in both directions, so no link is taken to be returned. ", UNDIRECTED
+        )
+
+
+def _warn_of_triangle(pairs: Pairs, outcome: Floats, notes: Notes) -> None:
+    """Point out a table that was made from a matrix with only one triangle filled in."""
+    if pairs.bipartite or not pairs.directed or (pairs.row < 0).any():
+        return
+    links = pairs.select((np.nan_to_num(outcome) != 0) & (pairs.sender != pairs.receiver))
+    upwards = links.sender < links.receiver
+    if len(links) and upwards.all() == upwards.any():
+        order = "before" if upwards.any() else "after"
+        notes.warn(
+            f"The sender's id comes {order} the receiver's in every link, as if only one triangle "
+            "of a matrix had been filled in. If links have no direction, keep only the rows in "
+            "that order, and use ",
+            {"directed": False},
+            ".",
         )
 
 
@@ -186,16 +195,24 @@ def _outcome(
     formula: Formula, sources: Sources, pairs: Pairs, fill: bool, family: Family
 ) -> Floats:
     expression, values = sources.labelled(formula.outcome), sources.values(formula.outcome, pairs)
-    unknown = (pairs.row < 0) | values.isna().any(axis=1).to_numpy()
-    ordinal = family.name == "ordered_probit"
+    empty = values.isna().any(axis=1).to_numpy() & unknown(expression.code, expression, values)
+    lacking, notes = (pairs.row < 0) | empty, sources.notes
+    ordinal = family.outcome == "ordered"
     if ordinal and (ranked := ranked_categories(expression, values)):
         scores = listing((f"{name} as {k}" for k, name in enumerate(ranked)), limit=len(ranked))
-        sources.notes.add(f"Predictions, averages and marginal effects count {scores}.")
-    if not (fill and unknown.any()):
-        return np.where(unknown, np.nan, evaluate_outcome(expression, values, ordinal))
+        notes.add(f"Predictions, averages and marginal effects count {scores}.")
+    if not (fill and lacking.any()):
+        return np.where(lacking, np.nan, evaluate_outcome(expression, values, ordinal))
+    if isinstance(sources.table, GraphTable) and (blank := empty & (pairs.row >= 0)).any():
+        name = next(expression.spell(s) for s in values if values[s][blank].isna().any())
+        notes.warn(
+            f"The graph has {counted(pairs.count(blank), 'link')} with no {name}, and each was "
+            f"read as no link: {pairs.select(blank).named()}. To give them the value 1, write "
+            f"{name}.fillna(1)."
+        )
     if not formula.is_edge_list:
-        sources.notes.add(f"Read {counted(int(unknown.sum()), 'missing pair')} as no link.")
-    return outcome_with_zeros(expression, values, unknown, ordinal)
+        notes.add(f"Read {counted(int(lacking.sum()), 'missing pair')} as no link.")
+    return outcome_with_zeros(expression, values, lacking, ordinal)
 
 
 def _warn_of_selection(formula: Formula, sources: Sources, pairs: Pairs, outcome: Floats) -> None:
@@ -205,5 +222,7 @@ def _warn_of_selection(formula: Formula, sources: Sources, pairs: Pairs, outcome
         sources.notes.warn(
             f"{formula.outcome.spell()} is not finite for {counted(count, 'pair')} whose data are "
             "there. To omit those selects on the outcome, a bias that no correction removes. For "
-            'flows with zeros, fit the flow itself with family="poisson".'
+            "flows with zeros, fit the flow itself with ",
+            {"family": "poisson"},
+            ".",
         )

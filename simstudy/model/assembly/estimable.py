@@ -17,7 +17,6 @@ from simstudy.network import Network
 from simstudy.solver import blank_fit, redundant_covariates
 from simstudy.solver.separating_terms import separated_zeros
 
-_COUNTS = ("poisson", "negative_binomial")  # the same zeros are separated in both
 _REASONS = {
     "absorbed": "absorbed by the effects, as is any sum of a sender's and a receiver's term",
     "collinear": "collinear with earlier terms, given the effects",
@@ -35,6 +34,7 @@ class Model:
     pairs: Pairs
     kept: list[int]
     ids: tuple[str, ...]  # the names of the sender's and the receiver's columns, if there are any
+    description: str  # what was read, in sentences for the summary
 
     @property
     def in_index(self) -> list[int]:
@@ -54,15 +54,20 @@ def build_model(
     try:
         family = resolve_family(family, dataset.outcome)
     except InputError as error:
-        raise InputError(f"The outcome {outcome_name} does not suit. {error}") from error
+        raise InputError(f"The outcome {outcome_name} does not suit. ", error.message) from error
 
     build = partial(_estimable, formula=formula, family=family, self_links=self_links)
     model, reasons = build(dataset)
     _report(model, reasons, notes)
-    if family.name in _COUNTS:
-        separated, culprits = separated_zeros(model.network, POISSON)
+    if (
+        family.outcome == "count" and len(family.indices) == 1
+    ):  # all have a Poisson's separated zeros
+        separated, separating = separated_zeros(model.network, POISSON)
         if separated.any():
-            aside, terms = separated[model.pairs.places], [model.network.terms[k] for k in culprits]
+            aside, terms = (
+                separated[model.pairs.places],
+                [model.network.terms[k] for k in separating],
+            )
             notes.warn(
                 f"Set aside {counted(model.pairs.count(aside), 'pair')} whose zeros are predicted "
                 f"perfectly by {listing(terms)}, for which there is no finite estimate: "
@@ -76,11 +81,11 @@ def build_model(
 
 
 def _warn_of_new_meanings(
-    before: Regressors, model: Model, culprits: list[str], notes: Notes
+    before: Regressors, model: Model, separating: list[str], notes: Notes
 ) -> None:
     """Terms that separate only together, as all but the base of a category can, keep estimates."""
     after = model.regressors
-    if not (left := [k for k in model.kept if after.terms[k] in culprits]):
+    if not (left := [k for k in model.kept if after.terms[k] in separating]):
         return
     emptied = [
         f"{after.expression.spell(symbol)} = {level!r}"
@@ -125,20 +130,24 @@ def _estimable(
     if not pairs.directed:
         reasons = {terms[k]: "one-sided" for k in kept if pairs.side(dataset.covariates[k])}
         kept = [k for k in kept if terms[k] not in reasons]
-        _check_even_handed(dataset, [*kept, *offsets])
+        _check_both_agents_enter(dataset, [*kept, *offsets])
     built = network(kept)
     if redundant := redundant_covariates(built, family):
         reasons |= {built.terms[k]: reason for k, reason in redundant.items()}
         kept = [k for k in kept if terms[k] not in reasons]
         built = network(kept)
-    return Model(built, family, dataset.regressors, pairs, kept, formula.ids), reasons
+    links = counted(pairs.count(dataset.outcome != 0), "link")
+    if not np.isin(dataset.outcome, [0, 1]).all():
+        links += " (pairs whose outcome is not 0)"
+    description = f"{dataset.description} The network has {links}."
+    return Model(built, family, dataset.regressors, pairs, kept, formula.ids, description), reasons
 
 
 def _report(model: Model, reasons: dict[str, str], notes: Notes) -> None:
     """Name the terms that were dropped. It is an error if those were all."""
     if model.kept and not reasons:
         return
-    scope = _scope(model.network, model.family)
+    scope = _pairs_judged(model.network, model.family)
     remarks = [
         f"{listing(names, limit=20)}: {wording}{scope * (reason != 'one-sided')}"
         for reason, wording in _REASONS.items()
@@ -153,7 +162,7 @@ def _report(model: Model, reasons: dict[str, str], notes: Notes) -> None:
         notes.warn(f"Dropped {remark}.")
 
 
-def _scope(network: Network, family: Family) -> str:
+def _pairs_judged(network: Network, family: Family) -> str:
     """The pairs on which redundancy was judged, if they are not all."""
     fit = blank_fit(network, family)
     if not fit.active.any():
@@ -164,7 +173,7 @@ def _scope(network: Network, family: Family) -> str:
     return ", on the pairs that are not predicted perfectly" if fit.removed.any() else ""
 
 
-def _check_even_handed(dataset: Dataset, kept: list[int]) -> None:
+def _check_both_agents_enter(dataset: Dataset, kept: list[int]) -> None:
     """Refuse an undirected term, such as km:age1, that depends on who is listed first."""
     regressors = dataset.regressors
     sides = {symbol: dataset.pairs.side(column) for symbol, column in regressors.values.items()}
@@ -185,6 +194,8 @@ def _matrix(pairs: Pairs, values: Floats, name: str) -> Floats:
     if uneven.any():
         raise InputError(
             f"{name} differs between the two directions of {pairs.select(uneven).named()}, which "
-            "it cannot in an undirected network. Make it symmetric, or remove directed=False."
+            "it cannot in an undirected network. Make it symmetric, or use ",
+            {"directed": True},
+            ".",
         )
     return (matrix + matrix.T) / 2  # evens out rounding

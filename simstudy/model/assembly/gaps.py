@@ -5,48 +5,65 @@ from scipy import sparse
 
 from simstudy.arrays import Mask
 from simstudy.errors import InputError
-from simstudy.model.assembly.pairs import BIPARTITE, Pairs
+from simstudy.messages import Message
+from simstudy.model.assembly.pairs import BIPARTITE, UNDIRECTED, Pairs
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import MIN_AGENTS
 
 _EXACT_PAIRS = 2_000  # the search for the fewest agents is exponential, so it has a budget
 _EXACT_NODES = 200
-_OMIT = 'To fit the pairs that are observed, use missing="omit".'
-LISTED_ONCE = "No pair is listed in both directions: if links have none, use directed=False."
+_OMIT = Message("To fit the pairs that are observed, use ", {"missing": "omit"}, ".")
+LISTED_ONCE = Message("No pair is listed in both directions. ", UNDIRECTED)
 
 
-def refuse_absent(pairs: Pairs, absent: Pairs) -> InputError:
-    """The error for pairs that have no row, with the remedy that their pattern suggests."""
+def refuse_absent(pairs: Pairs, absent: Pairs, can_fill: bool) -> InputError:
+    """The error for pairs that have no row, with the remedy that their pattern suggests.
+
+    With `can_fill`, the formula's terms are known for those pairs.
+    """
     senders, receivers = (int(role.sum()) for role in pairs.roles())
     rare = pairs.agents[pairs.degrees() < np.median(pairs.degrees()) / 4]
     rectangle = senders != receivers and len(pairs) >= senders * (receivers - 1)
+    sign = ""
     if listed_once(pairs):
-        sign = f"{LISTED_ONCE} "
+        sign = Message(LISTED_ONCE, " ")
     elif pairs.groups() > 1:
         sign = f"The rows form {pairs.groups()} disconnected groups, as villages do. "
     elif rectangle and not pairs.bipartite:
-        sign = (
-            f"There are {senders} senders and {receivers} receivers; if they are different kinds "
-            f"of agent, {BIPARTITE}. "
+        sign = Message(
+            f"There are {senders} senders and {receivers} receivers. If they are different kinds "
+            "of agent, ",
+            BIPARTITE,
+            " ",
         )
     elif len(rare) and len(absent) < len(pairs):
         sign = f"Few rows name {listing(map(repr, rare))}: check the spelling. "
-    else:
-        sign = ""
     return InputError(
         f"Among the {pairs.size:,} agents, there is no row for {counted(len(absent), 'pair')}: "
-        f'{absent.named()}. {sign}{_OMIT} If absent pairs have no link, use missing="zero". '
-        f"{_dropping(absent)}".strip()
+        f"{absent.named()}. ",
+        sign,
+        _OMIT,
+        " If absent pairs have no link, ",
+        adding_zeros(can_fill),
+        _advice_to_drop(absent),
     )
+
+
+def adding_zeros(can_fill: bool) -> str:
+    """How to give absent pairs the outcome 0, as the end of a sentence."""
+    if can_fill:
+        return Message("use ", {"missing": "zero"}, ".")
+    return "add a row for each, with its covariates and an outcome of 0."
 
 
 def refuse_gaps(pairs: Pairs, gaps: dict[str, Mask], where: str, missing: str) -> InputError:
     """The error for missing values. `gaps` marks, for each variable, the pairs that lack it."""
     lacking = pairs.select(np.any(list(gaps.values()), axis=0))
-    remedy = f"{_OMIT} Or supply the values." if missing == "refuse" else "Supply the values."
     return InputError(
         f"Values are missing or not finite: {count_gaps(pairs, gaps)}. "
-        f"See {lacking.named()}{where}. {remedy} {_dropping(lacking, missing)}".strip()
+        f"See {lacking.named()}{where}. ",
+        Message(_OMIT, " Or supply the values.") if missing == "refuse" else "Supply the values.",
+        _advice_to_drop(lacking, missing),
     )
 
 
@@ -122,9 +139,11 @@ def _greedy_cover(adjacent: Mask) -> Mask:
     return dropped
 
 
-def _dropping(lacking: Pairs, missing: str = "refuse") -> str:
+def _advice_to_drop(lacking: Pairs, missing: str = "refuse") -> str:
     dropped = _greedy_cover(_adjacency(lacking))
     if min(map(len, lacking.among(~dropped).axes)) < MIN_AGENTS:
         return ""
-    how = "remove them from the data" if missing == "zero" else 'use missing="drop_agents"'
-    return f"Or, to do without agents such as {lacking.names(dropped)}, {how}."
+    start = f" Or, to do without agents such as {lacking.names(dropped)}, "
+    if missing == "zero":
+        return f"{start}remove them from the data."
+    return Message(start, "use ", {"missing": "drop_agents"}, ".")

@@ -18,7 +18,7 @@ _ALIKE = 0.8  # difflib's ratio; "Frnace" has 0.83 with "France"
 
 def check_spellings(pairs: Pairs, notes: Notes) -> None:
     """Refuse two ids whose rows fit together into one agent's, and warn of a weaker sign."""
-    for suspect, twin in _twins(pairs):
+    for suspect, twin in _likely_same_agents(pairs):
         one, other = (repr(name) for name in pairs.agents[[suspect, twin]].tolist())
         apart = (
             "give both a row with one partner" if pairs.bipartite else "add a row for their pair"
@@ -37,7 +37,7 @@ def check_spellings(pairs: Pairs, notes: Notes) -> None:
         )
 
 
-def _twins(pairs: Pairs) -> Iterator[tuple[int, int]]:
+def _likely_same_agents(pairs: Pairs) -> Iterator[tuple[int, int]]:
     """Ids in one column only, or in few rows, each with an id that is likely the same agent's."""
     degrees, group, (sends, receives) = pairs.degrees(), pairs.group_of_agents(), pairs.roles()
     suspect = degrees < np.median(degrees) / 4

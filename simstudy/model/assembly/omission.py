@@ -3,38 +3,30 @@
 import numpy as np
 
 from simstudy.arrays import Floats, Mask
-from simstudy.errors import InputError
-from simstudy.families import Family
-from simstudy.model.assembly.gaps import LISTED_ONCE, count_gaps, listed_once
+from simstudy.model.assembly.gaps import LISTED_ONCE, adding_zeros, count_gaps, listed_once
 from simstudy.model.assembly.misspellings import check_spellings
 from simstudy.model.assembly.pairs import Pairs
 from simstudy.model.notes import Notes, counted
 
 _FEW_PAIRS = 5
-_STRAY_SHARE = 0.02  # so few absent pairs may be unobserved even where no outcome is zero
 
 
 def check_absent(
-    pairs: Pairs, absent: Pairs, outcome: Floats, family: Family, notes: Notes
+    pairs: Pairs, absent: Pairs, outcome: Floats, can_fill: bool, notes: Notes
 ) -> None:
     """Look for other reasons that pairs have no row than that they were not observed."""
-    if not len(absent):
-        return
     group, (sends, receives) = pairs.group_of_agents(), pairs.roles()
     # Pairs between villages, or from an agent who did not respond, are absent by design.
-    stray = group[absent.sender] == group[absent.receiver]
+    unexplained = group[absent.sender] == group[absent.receiver]
     if pairs.directed:
-        stray &= sends[absent.sender] & receives[absent.receiver]
-    if stray.any() and not (outcome <= 0).any():
-        message = (
+        unexplained &= sends[absent.sender] & receives[absent.receiver]
+    if unexplained.any() and not (outcome <= 0).any():
+        notes.warn(
             f"There is no row for {counted(len(absent), 'pair')} and no outcome is 0, as in a "
-            "list of only the links that exist. To omit pairs because they have no link biases "
-            'every estimate: add them as zeros, or use missing="zero". If they were not observed, '
-            "give each a row with an empty outcome."
+            "list of only the links that exist. To omit pairs because they have no link selects "
+            "on the outcome, a bias that no correction removes. If they have no link, ",
+            adding_zeros(can_fill),
         )
-        if family.limit_signs(np.zeros(1)).any() and stray.sum() > _STRAY_SHARE * len(pairs):
-            raise InputError(message)
-        notes.warn(message)
     check_spellings(pairs, notes)
     if listed_once(pairs):
         notes.warn(LISTED_ONCE)
@@ -45,16 +37,16 @@ def omit(pairs: Pairs, absent: int, gaps: dict[str, Mask], notes: Notes) -> Pair
     lacking = np.any([np.zeros(len(pairs), bool), *gaps.values()], axis=0)
     kept = pairs.select(~lacking)
     # An undirected pair may have two rows, and is lost only if neither is complete.
-    spared = lacking & (kept.matrix(np.ones(len(kept)))[pairs.places] > 0)
-    if spared.any():
+    half_known = lacking & (kept.matrix(np.ones(len(kept)))[pairs.places] > 0)
+    if half_known.any():
         notes.warn(
-            f"Took {counted(int(spared.sum()), 'pair')} from one direction alone, as values are "
-            f"missing in the other: {pairs.select(spared).named()}."
+            f"Took {counted(int(half_known.sum()), 'pair')} from one direction alone, as values "
+            f"are missing in the other: {pairs.select(half_known).named()}."
         )
-    lost = pairs.count(lacking & ~spared)
+    lost = pairs.count(lacking & ~half_known)
     causes = [f"{absent:,} with no row"] * bool(absent)
     if lost:
-        counts = count_gaps(pairs, {name: gap & ~spared for name, gap in gaps.items()})
+        counts = count_gaps(pairs, {name: gap & ~half_known for name, gap in gaps.items()})
         causes += [f"{lost:,} with values missing or not finite ({counts})"]
     if causes:
         notes.warn(
@@ -62,10 +54,10 @@ def omit(pairs: Pairs, absent: int, gaps: dict[str, Mask], notes: Notes) -> Pair
             f"{' and '.join(causes)}. This assumes that being missing does not depend on the "
             "outcome."
         )
-    return with_pairs(kept, notes)
+    return _without_unpaired_agents(kept, notes)
 
 
-def with_pairs(pairs: Pairs, notes: Notes) -> Pairs:
+def _without_unpaired_agents(pairs: Pairs, notes: Notes) -> Pairs:
     """The same pairs, without the agents that have none."""
     paired = pairs.degrees() > 0
     if paired.all():

@@ -12,12 +12,14 @@ from scipy.sparse.csgraph import connected_components
 
 from simstudy.arrays import Floats, Integers, Mask
 from simstudy.errors import InputError
-from simstudy.model.formula.pointers import ONE_PERIOD
+from simstudy.messages import Message
+from simstudy.model.formula.pointers import SEVERAL_PERIODS
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.model.reading.raw_table import RawTable
 from simstudy.network import MAX_AGENTS, MIN_AGENTS
 
-BIPARTITE = "the data are bipartite: use bipartite=True"
+BIPARTITE = Message("the data are bipartite: use ", {"bipartite": True}, ".")
+UNDIRECTED = Message("If links have no direction, use ", {"directed": False}, ".")
 _PERIOD = re.compile(r"year|time|period|wave|date|month|^t$|^yr$", re.IGNORECASE)
 
 
@@ -60,12 +62,11 @@ class Pairs:
         """Each pair's row and column in a matrix."""
         return self.sender, self.receiver - self.first_receiver
 
-    def two_modes(self) -> "Pairs":
-        """The same rows, with senders and receivers as different agents even if ids coincide."""
-        senders, sender = np.unique(self.sender, return_inverse=True)
-        receivers, receiver = np.unique(self.receiver, return_inverse=True)
-        agents = self.agents[np.concatenate([senders, receivers])]
-        return Pairs(agents, sender, receiver + len(senders), self.row, True, len(senders))
+    def two_modes(self, sends: Mask, receives: Mask) -> "Pairs":
+        """The same rows, with those senders and receivers as different agents, whatever the ids."""
+        agents, count = self.agents[sends].append(self.agents[receives]), int(sends.sum())
+        sender, receiver = sends.cumsum()[self.sender] - 1, receives.cumsum()[self.receiver] - 1
+        return Pairs(agents, sender, receiver + count, self.row, True, count)
 
     def select(self, which: Mask | Integers) -> "Pairs":
         return replace(
@@ -189,15 +190,19 @@ def check_two_modes(pairs: Pairs, omits: bool) -> None:
     one_way = not np.logical_and(*pairs.roles()).any()
     half_full = 2 * pairs.size <= len(pairs) <= pairs.size**2 / 2
     if one_way or (half_full and not omits and _two_colourable(pairs)):
-        remedy = (
-            f"If they are different kinds of agent, {BIPARTITE}. If they are the same agents, "
-            "give them the same ids in both columns."
-            if one_way
-            else "For bipartite data, put one kind of agent in each column and use bipartite=True; "
-            'if links run both ways, list the zeros too and use missing="omit".'
-        )
+        found = f"Every row joins one set of agents to another, as in {pairs.named()}. "
+        if one_way:
+            raise InputError(
+                f"{found}If they are different kinds of agent, ",
+                BIPARTITE,
+                " If they are the same agents, give them the same ids in both columns.",
+            )
         raise InputError(
-            f"Every row joins one set of agents to another, as in {pairs.named()}. {remedy}"
+            f"{found}For bipartite data, put one kind of agent in each column and use ",
+            {"bipartite": True},
+            ". If links run both ways, list the zeros too and use ",
+            {"missing": "omit"},
+            ".",
         )
 
 
@@ -208,20 +213,38 @@ def _two_colourable(pairs: Pairs) -> bool:
     return bool((group[: pairs.size] != group[pairs.size :]).all())
 
 
-def check_duplicates(pairs: Pairs, table: RawTable) -> None:
-    """Refuse a pair that is listed twice in one direction. `pairs` must be in order."""
-    repeats = np.flatnonzero((np.diff(pairs.sender) == 0) & (np.diff(pairs.receiver) == 0))
-    if not repeats.size:
-        return
-    first = repeats[0]
-    periods = [name for name in table.header if _PERIOD.search(name)]
-    raise InputError(
-        f"Each pair may appear once, but {pairs.select(repeats[:1]).named()} is in "
-        f"{table.where(np.sort(pairs.row[first : first + 2]))}, and there are "
-        f"{counted(len(repeats), 'such duplicate')}"
-        f"{f' (see column {periods[0]!r})' if periods else ''}. {ONE_PERIOD} "
-        "If the ids start again in each village or school, make them differ."
+def settle_duplicates(pairs: Pairs, table: RawTable, links_only: bool, notes: Notes) -> Pairs:
+    """A link that is listed twice is one link, but a pair cannot have two sets of values.
+
+    `pairs` must be in order. With `links_only`, the formula takes nothing from a row but its ids.
+    """
+    repeated = np.append(False, (np.diff(pairs.sender) == 0) & (np.diff(pairs.receiver) == 0))
+    if not repeated.any():
+        return pairs
+    first = int(repeated.argmax())
+    example = (
+        f"{pairs.select(np.array([first])).named()} is in "
+        f"{table.where(np.sort(pairs.row[first - 1 : first + 1]))}"
     )
+    count = int(repeated.sum())
+    if not links_only:
+        periods = [name for name in table.header if _PERIOD.search(name)]
+        raise InputError(
+            f"Each pair may appear once, but {example}, and the data have "
+            f"{counted(count, 'such duplicate')}"
+            f"{f' (see column {periods[0]!r})' if periods else ''}. Keep one row for each pair, "
+            "adding up the rows if they are parts of one flow. ",
+            SEVERAL_PERIODS,
+        )
+    merged = f"A link that is listed again counts once, which sets aside {counted(count, 'row')}"
+    if unread := [name for name in table.header if name and name not in table.frame]:
+        notes.warn(
+            f"{merged}: {example}. Such rows may differ in {listing(map(repr, unread))}. ",
+            SEVERAL_PERIODS,
+        )
+    else:
+        notes.add(f"{merged}: {example}.")
+    return pairs.select(~repeated)
 
 
 def settle_self_pairs(pairs: Pairs, self_links: str, table: RawTable, notes: Notes) -> Pairs:
@@ -231,9 +254,13 @@ def settle_self_pairs(pairs: Pairs, self_links: str, table: RawTable, notes: Not
     if self_links == "refuse":
         raise InputError(
             f"Some agents are paired with themselves: {listing(pairs.agents[pairs.sender[own]])} "
-            f'({table.where(pairs.row[own])}). Use self_links="drop" to leave those rows out, or '
-            f'self_links="keep" to model them. If senders and receivers are different kinds of '
-            f"agent that share their numbers, {BIPARTITE}."
+            f"({table.where(pairs.row[own])}). Use ",
+            {"self_links": "drop"},
+            " to leave those rows out, or ",
+            {"self_links": "keep"},
+            " to model them. If senders and receivers are different kinds of agent that share "
+            "their numbers, ",
+            BIPARTITE,
         )
     notes.add(f"Dropped {counted(int(own.sum()), 'self-pair')}.")
     return pairs.select(~own)

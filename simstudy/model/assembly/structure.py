@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from simstudy.errors import InputError, check_choice
+from simstudy.model.formula.parsing import Formula
 
 MISSING = ("refuse", "omit", "zero", "drop_agents")
 SELF_LINKS = ("refuse", "drop", "keep")
@@ -25,15 +26,27 @@ class Structure:
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         if self.bipartite and not self.directed:
             raise InputError(
-                "With bipartite=True each kind of agent has a column of its own, and each pair "
-                "one row. Remove directed=False."
+                "With ",
+                {"bipartite": True},
+                " each kind of agent has a column of its own, and each pair one row. Leave the "
+                "direction at its default, ",
+                {"directed": True},
+                ".",
             )
         if self.bipartite and self.self_links != "refuse":
             raise InputError(
-                "With bipartite=True no agent is paired with itself, whatever its id. Remove "
-                f'self_links="{self.self_links}".'
+                "With ",
+                {"bipartite": True},
+                " no agent is paired with itself, whatever its id. Leave self-links at their "
+                "default, ",
+                {"self_links": "refuse"},
+                ".",
             )
 
     @property
     def keeps_self_links(self) -> bool:
         return self.self_links == "keep"
+
+    def fills_zeros(self, formula: Formula) -> bool:
+        """Whether a pair that is not listed has no link."""
+        return self.missing == "zero" or formula.is_edge_list

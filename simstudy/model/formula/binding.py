@@ -1,11 +1,13 @@
 """Tying a formula's code to the fitted data, so that it means the same when a variable moves.
 
-Two things are rewritten. A labelled column stands for its labels beside text and for its codes
-elsewhere. A statistic of a column, such as km.mean(), becomes a constant.
+Three things are rewritten. A labelled column stands for its labels beside text and for its codes
+elsewhere. A statistic of a column, such as km.mean(), becomes a constant. A category gains the
+level that its gaps are filled with.
 """
 
 import ast
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +33,8 @@ class Binding:
             return code  # reported when it is evaluated
         before = ast.unparse(tree)
         check_comparisons(tree, self.expression, self.value)
-        _replace(tree, lambda node, parent: self._view(node, parent, categories))
+        _replace(tree, lambda node, parent: self._labels_or_codes(node, parent, categories))
+        _replace(tree, lambda node, _: self._filled_category(node))
         _replace(tree, lambda node, _: self._constant(node))
         return code if ast.unparse(tree) == before else ast.unparse(tree)
 
@@ -46,16 +49,27 @@ class Binding:
         except Exception:  # the user's own code may raise anything
             return None
 
-    def _view(self, node: ast.AST, parent: ast.AST, categories: bool) -> ast.expr | None:
+    def _labels_or_codes(self, node: ast.AST, parent: ast.AST, categories: bool) -> ast.expr | None:
         if not (isinstance(node, ast.Name) and (labels := self.expression.labels.get(node.id))):
             return None
         match parent:
             case ast.Expression() | ast.Call(ast.Name("I")) if categories:
                 return node
-            case ast.Call(ast.Name("C")) if not _constants(parent, float | int):
+            case ast.Call(ast.Name("C")) if not _has_literals(parent, float | int):
                 return node
         words = self._meets_text(node, parent)
         return ast.Call(self._named(labels.as_words if words else labels.as_codes), [node], [])
+
+    def _filled_category(self, node: ast.AST) -> ast.expr | None:
+        match node:
+            case ast.Call(ast.Attribute(owner, "fillna"), [ast.Constant(level)]):
+                if not hasattr(column := self.value(owner), "cat"):
+                    return None
+                if not column.isna().any():
+                    return owner
+                widened = ast.Call(self._named(partial(_add_level, level)), [owner], [])
+                return ast.Call(ast.Attribute(widened, "fillna"), node.args, [])
+        return None
 
     def _meets_text(self, node: ast.Name, parent: ast.AST) -> bool:
         match parent:
@@ -65,7 +79,7 @@ class Binding:
                     return labels[left].contradicts(labels[right])
                 return hasattr(self.values.get(other), "cat")
             case ast.Compare() | ast.Call():
-                return _constants(parent, str)
+                return _has_literals(parent, str)
         return False
 
     def _constant(self, node: ast.AST) -> ast.expr | None:
@@ -93,6 +107,15 @@ def evaluate(expression: Expression, values: pd.DataFrame, categories: bool = Fa
         raise expression.failure(error, values) from error
 
 
+def _add_level(level: Any, column: pd.Series) -> pd.Series:
+    """Levels that were in alphabetical order stay so, as if the data had held the new one."""
+    levels = column.cat.categories.tolist()
+    if level not in levels:
+        in_order = not column.cat.ordered and levels == sorted(levels, key=str)
+        levels = sorted([*levels, level], key=str) if in_order else [*levels, level]
+    return column.cat.set_categories(levels)
+
+
 def _replace(tree: ast.AST, substitute: Callable[[ast.AST, ast.AST], ast.expr | None]) -> None:
     """Put `substitute(node, parent)` in the place of each outermost node that has one.
 
@@ -115,7 +138,7 @@ def _replace(tree: ast.AST, substitute: Callable[[ast.AST, ast.AST], ast.expr | 
     Replacer().visit(tree)
 
 
-def _constants(node: ast.AST, kind: Any) -> bool:
+def _has_literals(node: ast.AST, kind: Any) -> bool:
     """Whether a call or a comparison is given literals of that kind, beside any columns."""
     parts = (part for part in ast.iter_child_nodes(node) if not SYMBOL.search(ast.unparse(part)))
     inside = (inner for part in parts for inner in ast.walk(part))

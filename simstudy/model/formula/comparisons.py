@@ -28,7 +28,7 @@ def check_comparisons(
             continue
         for one in sought if isinstance(sought, list | tuple | set) else [sought]:
             if np.isscalar(one) and (
-                held := _instead(pd.Series(column), one, expression.labels.get(code))
+                held := _why_never_equal(pd.Series(column), one, expression.labels.get(code))
             ):
                 raise InputError(
                     f"{expression.spell(code)} is compared with {one!r}, which it can never "
@@ -47,7 +47,7 @@ def _equalities(tree: ast.AST) -> Iterator[tuple[ast.expr, ast.expr]]:
                 yield left, right
 
 
-def _instead(column: pd.Series, sought: Any, labels: ValueLabels | None) -> str | None:
+def _why_never_equal(column: pd.Series, sought: Any, labels: ValueLabels | None) -> str | None:
     """What the column holds, if that rules out the value sought."""
     if labels and (labels.are_categories or isinstance(sought, str)):
         if sought in {*labels.present, *labels.words, *labels.words.values()}:

@@ -8,14 +8,15 @@ import pandas as pd
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError
+from simstudy.model.formula.filling import has_gap
 from simstudy.model.formula.regressors import Regressors
-from simstudy.model.notes import listing
+from simstudy.model.notes import counted, listing
 
 _STEP = 1e-5  # relative; central differences then err by about its square
 
 
 class EntangledError(InputError):
-    """A term's value for one pair depends on a variable's values for others."""
+    """A variable cannot be moved pair by pair: a term mixes pairs, or some pairs lack a value."""
 
 
 def moved_covariates(regressors: Regressors, changed: Mapping[str, Any]) -> list[Floats]:
@@ -23,6 +24,8 @@ def moved_covariates(regressors: Regressors, changed: Mapping[str, Any]) -> list
 
     It has none for a rank or a group's mean, where moving some pairs moves others.
     """
+    for symbol in changed:
+        _check_complete(regressors, symbol)
     values, after = regressors.values, regressors.covariates(changed)
     if all(regressors.is_plain(k) for symbol in changed for k in regressors.uses(symbol)):
         return after
@@ -39,6 +42,7 @@ def moved_covariates(regressors: Regressors, changed: Mapping[str, Any]) -> list
 
 def derivatives(regressors: Regressors, symbol: str) -> tuple[list[Floats], list[int]]:
     """Each term's derivative in a variable, and the positions of the terms that have none."""
+    _check_complete(regressors, symbol)
     slopes, coarse = (_slopes(regressors, symbol, step) for step in (_STEP, 2 * _STEP))
     # A smooth term's slope does not depend on the step. A step function's is zero or unstable.
     jumps = [
@@ -53,6 +57,15 @@ def is_indicator(regressors: Regressors, position: int) -> bool:
     """Whether a term is a condition on one variable, such as I(age > 40)."""
     binary = np.isin(regressors.covariates()[position], [0, 1]).all()
     return bool(binary) and len(regressors.symbols(position)) == 1
+
+
+def _check_complete(regressors: Regressors, symbol: str) -> None:
+    if count := int(has_gap(regressors.values[symbol]).sum()):
+        raise EntangledError(
+            f"{regressors.expression.spell(symbol)} is missing or infinite in "
+            f"{counted(count, 'row')}, where it has no value to change. Make its terms columns of "
+            "their own."
+        )
 
 
 def _slopes(regressors: Regressors, symbol: str, step: float) -> list[Floats]:

@@ -14,7 +14,7 @@ import pandas as pd
 from formulaic.transforms import TRANSFORMS
 
 from simstudy.errors import InputError, check_choice
-from simstudy.model.formula.pointers import NO_WEIGHTS, ONE_PERIOD, POINTERS
+from simstudy.model.formula.pointers import NO_PAIR_EFFECTS, NO_WEIGHTS, POINTERS, SEVERAL_PERIODS
 from simstudy.model.reading.raw_table import clean
 from simstudy.model.reading.value_labels import ValueLabels
 
@@ -31,7 +31,7 @@ _TOKEN = re.compile(
     r"|\*\*|\S"
 )
 _RESERVED = {"and", "or", "not", "if", "else", "True", "False", "None", "np", "contr"}
-_SHAPE = 'Write it as "y ~ x1 + x2 | sender + receiver"'
+_HOW_TO_WRITE = 'Write it as "y ~ x1 + x2 | sender + receiver"'
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class Expression:
         for symbol in dict.fromkeys(SYMBOL.findall(str(error)) or self.variables):
             if symbol in values and hasattr(values[symbol], "cat"):
                 name, levels = self.spell(symbol), values[symbol].cat.categories[:8].tolist()
-                remedy = "take one as the base" if base else f"write I({name} != {levels[0]!r})"
+                remedy = "take one as the base" if base else f"name one, as in I({name} == LABEL)"
                 hints += [f"{name} has the labels {levels}: {remedy}."]
         return InputError(" ".join([f"Cannot compute {self.spell()}: {reason}.", *hints]))
 
@@ -116,14 +116,14 @@ class Formula:
 
 def parse_formula(text: str) -> Formula:
     if not isinstance(text, str):
-        raise InputError(f"The formula comes first, and the data second. {_SHAPE}.")
+        raise InputError(f"The formula comes first, and the data second. {_HOW_TO_WRITE}.")
     if re.search(r"\[\s*[afip]?w(eights?)?\s*=", text):
         raise InputError(NO_WEIGHTS)
     sides = split(text, "~")
     parts = split(sides[-1], "|")
     if len(sides) != 2 or len(parts) > 2 or not all([sides[0], *parts]):
         instruments = " Instruments are not supported." * (len(sides) > 2)
-        raise InputError(f"The formula {text!r} is not understood. {_SHAPE}.{instruments}")
+        raise InputError(f"The formula {text!r} is not understood. {_HOW_TO_WRITE}.{instruments}")
     ids = _ids(parts[1]) if parts[1:] else ()
     if len(split(parts[0], "^")) > 1 or len(split(parts[0], "**")) > 1:
         raise InputError(
@@ -136,18 +136,22 @@ def parse_formula(text: str) -> Formula:
 
 def _ids(text: str) -> tuple[str, ...]:
     names = split(text, "+")
+    ids = tuple(clean(name.strip("`")) for name in names)
+    if any(set(split(name, "^")) == set(names[:2]) for name in names[2:]):
+        raise InputError(NO_PAIR_EFFECTS)
     for name in names:
         if any(len(split(name, sign)) > 1 for sign in "^:#*") or re.fullmatch(r"[^`]+\[.*\]", name):
             raise InputError(
                 f"{name} asks for effects that vary with another column, and each agent has just "
-                f"one as a sender and one as a receiver. {ONE_PERIOD}"
+                "one as a sender and one as a receiver."
             )
-    ids = tuple(clean(name.strip("`")) for name in names)
     if len(ids) > 2:
         raise InputError(
-            f"A third effect is not supported: after the bar come the sender's id and the "
-            f"receiver's, not {text!r}. {ONE_PERIOD} A category that varies from pair to pair "
-            "and has few levels can go before the bar, as C(x)."
+            "A third effect is not supported: after the bar come the sender's id and the "
+            f"receiver's, not {text!r}. ",
+            SEVERAL_PERIODS,
+            " A category that varies from pair to pair and has few levels can go before the bar, "
+            "as C(x).",
         )
     if len(ids) != 2 or ids[0] == ids[1] or not all(ids):
         raise InputError(
@@ -178,7 +182,7 @@ def _is_condition(node: ast.expr) -> bool:
     return False
 
 
-def _nested(text: str) -> Iterator[tuple[re.Match[str], int]]:
+def _tokens_with_depth(text: str) -> Iterator[tuple[re.Match[str], int]]:
     """Each token, with the number of brackets that are open after it."""
     depth = 0
     for token in _TOKEN.finditer(text):
@@ -190,7 +194,9 @@ def _nested(text: str) -> Iterator[tuple[re.Match[str], int]]:
 
 def split(text: str, separator: str) -> list[str]:
     """The parts between those separators that are outside all brackets and quotes."""
-    cuts = [token for token, depth in _nested(text) if token[0] == separator and not depth]
+    cuts = [
+        token for token, depth in _tokens_with_depth(text) if token[0] == separator and not depth
+    ]
     starts, ends = [0, *(cut.end() for cut in cuts)], [*(cut.start() for cut in cuts), len(text)]
     return [text[start:end].strip() for start, end in zip(starts, ends, strict=True)]
 
@@ -198,7 +204,7 @@ def split(text: str, separator: str) -> list[str]:
 def _expression(text: str) -> Expression:
     variables: dict[str, Variable] = {}
     code, done = "", 0
-    tokens = _nested(text)
+    tokens = _tokens_with_depth(text)
     for token, depth in tokens:
         name, end = token["name"], token.end()
         if token["quoted"]:
@@ -216,7 +222,7 @@ def _expression(text: str) -> Expression:
             end = next((later.end() for later, level in tokens if level < depth), len(text))
             variable = _pair_variable(name, text[token.end() : end - 1])
         elif name in POINTERS:
-            raise InputError(f"There is no function {name}(). {POINTERS[name]}")
+            raise InputError(f"There is no function {name}(). ", POINTERS[name])
         elif "." in name.lstrip("."):  # a column's method, as in x.clip(0, 1)
             name = name.rpartition(".")[0]
             variable, end = Variable(clean(name)), token.start() + len(name)

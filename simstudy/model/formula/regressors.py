@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import formulaic
@@ -12,9 +12,10 @@ import pandas as pd
 from formulaic.errors import DataMismatchWarning, FormulaicError
 from formulaic.parser.types import Factor, Term
 
-from simstudy.arrays import Floats
+from simstudy.arrays import Floats, Mask
 from simstudy.errors import InputError
 from simstudy.model.formula.binding import Binding
+from simstudy.model.formula.filling import filled_columns, has_gap, unknown
 from simstudy.model.formula.parsing import FUNCTIONS, SYMBOL, Expression, split
 from simstudy.model.formula.width import check_products, check_width
 from simstudy.model.notes import listing
@@ -105,7 +106,36 @@ def make_regressors(
     regressors = Regressors(expression, values, spec, binding.context, typed)
     if levels := [t for k in regressors.offsets if (t := regressors.terms[k]).endswith("]")]:
         raise InputError(f"An offset is one column of numbers, but it gives {listing(levels)}.")
+    for code in bound.values():
+        for symbol, column in filled_columns(code, binding):
+            regressors = _with_filled(regressors, symbol, column, covariates)
     return regressors, covariates
+
+
+def unfilled_gaps(expression: Expression, values: pd.DataFrame) -> dict[str, Mask]:
+    """For each variable, the pairs in which some term needs its value and it has none."""
+    gaps = {symbol: has_gap(column) for symbol, column in values.items()}
+    needed = {symbol: np.zeros(len(values), bool) for symbol in gaps}
+    if any(map(np.any, gaps.values())):
+        check_products(expression.code)
+        terms = _parse(expression.code, expression)
+        for code in {factor.expr for term in terms for factor in term.factors}:
+            lacking = unknown(code, expression, values)
+            for symbol in SYMBOL.findall(code):
+                needed[symbol] |= lacking
+    return {expression.spell(symbol): gap & needed[symbol] for symbol, gap in gaps.items()}
+
+
+def _with_filled(
+    regressors: Regressors, symbol: str, column: pd.Series, covariates: list[Floats]
+) -> Regressors:
+    """If no term can tell the filled column from the variable, marginal effects may move that."""
+    try:
+        same = all(map(np.array_equal, regressors.covariates({symbol: column}), covariates))
+    except InputError:
+        return regressors
+    values = regressors.values.assign(**{symbol: column})
+    return replace(regressors, values=values) if same else regressors
 
 
 def _parse(code: str, expression: Expression) -> Any:

@@ -25,7 +25,7 @@ _BASES = {  # the functions that give many columns, and their first arguments
 
 def check_products(code: str) -> None:
     """Refuse a product such as a*b*c*…, whose terms would take minutes just to list."""
-    if (terms := _expanded(code)) > 10 * MAX_TERMS:
+    if (terms := _count_terms(code)) > 10 * MAX_TERMS:
         raise InputError(
             f"The formula has about {terms:,} terms, and the limit is {MAX_TERMS}. Each * doubles "
             "them: write the interactions that you need as a:b."
@@ -46,16 +46,16 @@ def check_width(formula: Any, binding: Binding, cells: int) -> None:
         )
 
 
-def _expanded(code: str) -> int:
+def _count_terms(code: str) -> int:
     if len(parts := split(code, "+")) > 1:
-        return sum(map(_expanded, parts))
+        return sum(map(_count_terms, parts))
     if len(parts := split(code, "*")) > 1:
-        return math.prod(_expanded(part) + 1 for part in parts) - 1
+        return math.prod(_count_terms(part) + 1 for part in parts) - 1
     if len(parts := split(code, ":")) > 1:
-        return math.prod(map(_expanded, parts))
+        return math.prod(map(_count_terms, parts))
     bracketed = code.startswith("(") and code.endswith(")")
     simple = bracketed and all(len(split(code, sign)) == 1 for sign in "-/%")
-    return _expanded(code[1:-1].strip()) if simple else 1
+    return _count_terms(code[1:-1].strip()) if simple else 1
 
 
 def _width(code: str, binding: Binding) -> tuple[int, str]:

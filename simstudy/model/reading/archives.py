@@ -29,7 +29,7 @@ _LAYERS = 2  # an R file is itself compressed, and may come in a zip
 @contextmanager
 def expanded(path: Path) -> Iterator[Path]:
     """The file itself, or the one that it holds. A workbook is a zip, and stays one."""
-    limit = min(MOST_BYTES, max(SMALL, MOST_RATIO * path.stat().st_size))
+    limit = expansion_limit(path, SMALL)
     with ExitStack() as stack:
         for _ in range(_LAYERS):
             if not (inner := _open_inner(path, limit, stack)):
@@ -45,6 +45,11 @@ def expanded(path: Path) -> Iterator[Path]:
             if _open_inner(path, limit, stack):
                 raise InputError(f"{path.name} is compressed several times over. Unpack it first.")
         yield path
+
+
+def expansion_limit(path: Path, small: int) -> int:
+    """The most bytes that a file may expand to. Any file may reach the `small` number."""
+    return min(MOST_BYTES, max(small, MOST_RATIO * path.stat().st_size))
 
 
 def first_bytes(path: Path) -> bytes:

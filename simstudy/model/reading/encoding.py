@@ -39,7 +39,9 @@ def detect_encoding(path: Path, notes: Notes) -> str:
     encoding = _code_page(content, path.name)
     notes.warn(
         f"{path.name} is not UTF-8 and was read as {encoding}. "
-        'If names look wrong, give the right code page, as in encoding="cp1250".'
+        "If names look wrong, give the right code page, as in ",
+        {"encoding": "cp1250"},
+        ".",
     )
     return encoding
 
@@ -51,7 +53,9 @@ def _code_page(content: bytes, name: str) -> str:
         line = next(number for number, text in lines if not _decodes(text, "utf-8"))
         raise InputError(
             f"{name} mixes encodings: line {line} is not UTF-8, though other lines are. "
-            'Retype that line, or name the encoding, as in encoding="cp1252".'
+            "Retype that line, or name the encoding, as in ",
+            {"encoding": "cp1252"},
+            ".",
         )
     # Digits and separators say nothing of the language, so only the words are judged.
     sample = b" ".join(words)
@@ -64,7 +68,9 @@ def _code_page(content: bytes, name: str) -> str:
         if _decodes(content, encoding):
             return encoding
     raise InputError(
-        f'The encoding of {name} is unknown. Name it, as in encoding="cp1250", or save it as UTF-8.'
+        f"The encoding of {name} is unknown. Name it, as in ",
+        {"encoding": "cp1250"},
+        ", or save it as UTF-8.",
     )
 
 

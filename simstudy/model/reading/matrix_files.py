@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, dropwhile, islice
 from pathlib import Path
 from typing import Any
@@ -21,14 +22,22 @@ from simstudy.network import MAX_AGENTS
 _MOST_TITLES = 200
 
 
-def read_text_matrix(path: Path, request: Request, square: bool, notes: Notes) -> Any:
+def read_text_matrix(path: Path, request: Request, square: bool, notes: Notes) -> dict[str, Any]:
     with text_rows(path, request, notes) as (rows, delimiter):
-        return _matrix(rows, delimiter, path.name, request, square, notes)
+        return _named(rows, delimiter, path.name, request, square, notes)
 
 
-def read_sheet_matrix(path: Path, request: Request, square: bool, notes: Notes) -> Any:
-    with worksheet_rows(path, request) as rows:
-        return _matrix(rows, "", path.name, request, square, notes)
+def read_sheet_matrix(path: Path, request: Request, square: bool, notes: Notes) -> dict[str, Any]:
+    with worksheet_rows(path, request, notes) as rows:
+        return _named(rows, "", path.name, request, square, notes)
+
+
+def _named(
+    rows: Iterator[Row], delimiter: str, source: str, request: Request, square: bool, notes: Notes
+) -> dict[str, Any]:
+    name = next(iter(request.columns))
+    matrix = _matrix(rows, delimiter, source, replace(request, columns=[name]), square, notes)
+    return {} if matrix is None else {name: matrix}
 
 
 def _matrix(
@@ -44,7 +53,9 @@ def _matrix(
             'end the formula with the columns of ids, as in "y ~ x | sender + receiver".'
         )
     below_titles = list(dropwhile(lambda row: not any(row[1][1:]), lines))
-    if below_titles and _worded(below_titles[0][1]):  # a spreadsheet pads titles with delimiters
+    if below_titles and _mostly_names(
+        below_titles[0][1]
+    ):  # a spreadsheet pads titles with delimiters
         lines = below_titles
     grid = _grid(lines, delimiter, source)
     top, side = _margins(grid, square)
@@ -63,8 +74,9 @@ def _matrix(
         values = np.asarray(read_values(table, name, notes)).reshape(cells.shape)
     except InputError as error:
         raise InputError(
-            f"{error} A matrix may have ids in its first row and its first column, and nothing "
-            "else around it."
+            error.message,
+            " A matrix may have ids in its first row and its first column, and nothing "
+            "else around it.",
         ) from error
     senders = list(grid[top:, 0]) if side else None
     receivers = list(grid[0, side:]) if top else None
@@ -95,7 +107,7 @@ def _grid(lines: list[Row], delimiter: str, source: str) -> np.ndarray:
             )
     grid = np.array(rows, dtype=object)
     # A bare square whose last receiver was never observed also has nothing in its last column.
-    ends_in_delimiter = not any(grid[:, -1]) and (width != len(rows) or _worded(rows[0]))
+    ends_in_delimiter = not any(grid[:, -1]) and (width != len(rows) or _mostly_names(rows[0]))
     return grid[:, :-1] if ends_in_delimiter else grid
 
 
@@ -103,7 +115,7 @@ def _margins(grid: np.ndarray, square: bool) -> tuple[int, int]:
     """Whether the first row holds ids, and whether the first column does."""
     height, width = grid.shape
     corner, first_row, first_column = clean(grid[0, 0]), list(grid[0]), list(grid[:, 0])
-    if _worded(first_row[1:]) and _worded(first_column[1:]):
+    if _mostly_names(first_row[1:]) and _mostly_names(first_column[1:]):
         return 1, 1
     if square and abs(height - width) == 1:
         top = height == width + 1 and _could_be_ids(first_row)
@@ -120,7 +132,7 @@ def _could_be_ids(cells: list[str]) -> bool:
     return len(set(ids) - {""}) == len(ids) and not fractions
 
 
-def _worded(cells: list[str]) -> bool:
+def _mostly_names(cells: list[str]) -> bool:
     """Whether most are different words, as names are and categories are not."""
     return 2 * len(set(filter(is_word, cells))) > len(cells)
 

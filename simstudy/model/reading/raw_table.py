@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
@@ -54,6 +54,7 @@ class RawTable:
     decimal: str | None = None  # the mark that the user gave
     likely_decimal: str | None = "."  # the mark that the rest of the file suggests
     value_labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)  # by column
+    row_labels: pd.Index | None = None  # the index of a data frame, or the one that a file keeps
 
     def __post_init__(self) -> None:
         if not len(self.frame):
@@ -108,7 +109,8 @@ def from_frame(frame: pd.DataFrame, request: Request, source: str) -> RawTable:
     header = [clean(name) for name in frame.columns]
     kept = request.positions(header)
     frame = frame.iloc[:, kept].set_axis([header[k] for k in kept], axis=1).set_axis(index)
-    return RawTable(frame, header, source, decimal=request.decimal, likely_decimal=None)
+    table = RawTable(frame, header, source, decimal=request.decimal, likely_decimal=None)
+    return replace(table, row_labels=index)
 
 
 def extra(module: str, name: str, path: Path) -> Any:

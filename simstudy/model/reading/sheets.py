@@ -2,6 +2,7 @@
 
 import csv
 import re
+import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,8 @@ Row = tuple[int, list[str]]  # its number in the file, and its cells
 
 _DELIMITERS = ",\t;| "
 _PREVIEW = 200  # the header must be among this many rows
+# A formula whose value is empty text has the type "str", and is computed.
+_UNCOMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')
 _CHUNK = 50_000  # rows held as Python strings at a time
 
 
@@ -29,7 +32,7 @@ def read_delimited(path: Path, request: Request, notes: Notes) -> RawTable:
 
 
 def read_workbook(path: Path, request: Request, notes: Notes) -> RawTable:
-    with worksheet_rows(path, request) as rows:
+    with worksheet_rows(path, request, notes) as rows:
         return _table(rows, request, path.name, "", notes)
 
 
@@ -40,20 +43,22 @@ def text_rows(path: Path, request: Request, notes: Notes) -> Iterator[tuple[Iter
     try:
         with path.open(encoding=encoding, newline="") as file:
             preview = list(islice(file, _PREVIEW))
-            delimiter = max(_DELIMITERS, key=lambda d: _fitness(preview, d, request))
+            delimiter = max(_DELIMITERS, key=lambda d: _delimiter_score(preview, d, request))
             yield _split(chain(preview, file), delimiter, path.name), delimiter
     except (UnicodeError, LookupError) as error:
         raise InputError(
-            f"{path.name} cannot be read as {encoding} ({error}). "
-            'Name its encoding, as in encoding="cp1252", or save it as UTF-8.'
+            f"{path.name} cannot be read as {encoding} ({error}). Name its encoding, as in ",
+            {"encoding": "cp1252"},
+            ", or save it as UTF-8.",
         ) from error
 
 
 @contextmanager
-def worksheet_rows(path: Path, request: Request) -> Iterator[Iterator[Row]]:
+def worksheet_rows(path: Path, request: Request, notes: Notes) -> Iterator[Iterator[Row]]:
     """The one worksheet that holds the requested columns."""
     import openpyxl
 
+    _warn_of_uncomputed_formulas(path, notes)
     with path.open("rb") as file:
         sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
 
@@ -74,6 +79,17 @@ def worksheet_rows(path: Path, request: Request) -> Iterator[Iterator[Row]]:
                 "Save the one you mean as a file of its own."
             )
         yield rows(best[0])
+
+
+def _warn_of_uncomputed_formulas(path: Path, notes: Notes) -> None:
+    """A program that writes a formula need not store its value, and openpyxl then sees a blank."""
+    with zipfile.ZipFile(path) as book:
+        sheets = (name for name in book.namelist() if name.startswith("xl/worksheets/"))
+        if any(_UNCOMPUTED.search(book.read(name)) for name in sheets):
+            notes.warn(
+                f"Some formulas in {path.name} have no stored value, and count as empty cells. "
+                "Open the file in a spreadsheet and save it again."
+            )
 
 
 def without_preamble(rows: list[Row], source: str, notes: Notes) -> list[Row]:
@@ -114,7 +130,7 @@ def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
         ) from error
 
 
-def _fitness(lines: list[str], delimiter: str, request: Request) -> tuple[int, bool, bool]:
+def _delimiter_score(lines: list[str], delimiter: str, request: Request) -> tuple[int, bool, bool]:
     rows: list[Row] = []
     with suppress(InputError):  # judged on the rows before a fault, which the full reading reports
         rows.extend(_split(lines, delimiter, ""))

@@ -1,5 +1,6 @@
 """Turning a column into numbers or categories, and refusing what could be either."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,10 +11,14 @@ import pandas as pd
 
 from simstudy.arrays import Floats, Integers
 from simstudy.errors import InputError
+from simstudy.messages import Message
 from simstudy.model.notes import Notes, listing
+from simstudy.model.reading.ids import spell
 from simstudy.model.reading.numerals import MISSING, looks_numeric, parse_number
 from simstudy.model.reading.raw_table import RawTable, clean
 from simstudy.model.reading.value_labels import ValueLabels, labels_of
+
+_LONG_CODE = re.compile(r"-?[1-9]\d{15,}")
 
 
 def read_values(
@@ -23,6 +28,9 @@ def read_values(
     column = table.column(name)
     if words := labels_of(column):
         return _labelled(column.to_numpy(dtype=float, na_value=np.nan), words, name, notes, labels)
+    if labels and _has_long_codes(column):
+        spelt = column.astype(object).map(spell, na_action="ignore")
+        return pd.Categorical(spelt.mask(spelt.str.lower().isin(MISSING)))
     if column.dtype.kind in "biuf":
         return column.to_numpy(dtype=float, na_value=np.nan)
     if column.dtype.kind in "mMc" and not labels:
@@ -81,6 +89,13 @@ def _labelled(
     return codes
 
 
+def _has_long_codes(column: pd.Series) -> bool:
+    """Whether it holds whole numbers so long that different ones could be one float."""
+    if column.dtype.kind == "f" or hasattr(column, "cat"):
+        return False
+    return any(_LONG_CODE.fullmatch(str(cell).strip()) for cell in column.dropna().unique())
+
+
 def _partly_labelled(column: pd.Series) -> bool:
     """pandas.read_stata mixes labels with codes where only some values have a label."""
     return len({isinstance(level, str) for level in column.cat.categories}) > 1
@@ -127,15 +142,17 @@ def _settle_mark(
     rows = np.flatnonzero(differs[codes])[:1]
     text = texts[codes[rows[0]]]
     mark = "." if table.typed and "." in text else table.likely_decimal
-    remedy = 'Give the decimal mark as decimal="." or decimal=",".'
+    remedy = Message("Give the decimal mark as ", {"decimal": "."}, " or ", {"decimal": ","}, ".")
     if mark is None:
         raise InputError(
             f"In column {name!r}, {text!r} ({table.where(rows)}) could have decimals or "
-            f"thousands. {remedy}"
+            "thousands. ",
+            remedy,
         )
     if mark not in text:
         notes.warn(
             f"In column {name!r}, {text!r} was read as {parse_number(text, mark):.0f}, since "
-            f"other columns have {mark!r} before their decimals. {remedy}"
+            f"other columns have {mark!r} before their decimals. ",
+            remedy,
         )
     return mark

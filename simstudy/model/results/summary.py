@@ -67,9 +67,12 @@ class Summary:
     nobs: int  # the pairs that bear on the estimates
     log_likelihood: float | None  # at the MLE, if there is one
     bipartite: tuple[int, int] | None  # the numbers of senders and of receivers, if they are others
+    description: str = ""  # of what was read: the layout, the ids and the number of links
 
     def __repr__(self) -> str:
-        blocks = ["\n".join([self.formula, *self.facts()])]
+        blocks = [
+            "\n".join([self.formula, *self.facts(), *textwrap.wrap(self.description, _WIDTH)])
+        ]
         blocks += [f"{title}\n{_aligned(grid)}" for title, grid in self.grids().items() if grid[1:]]
         notes = [
             textwrap.fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ")
@@ -79,7 +82,7 @@ class Summary:
 
     def _repr_html_(self) -> str:
         parts = [f"<p><code>{html.escape(self.formula)}</code></p>"]
-        parts += [f"<p>{html.escape(' '.join(self.facts()))}</p>"]
+        parts += [f"<p>{html.escape(' '.join([*self.facts(), self.description]).strip())}</p>"]
         for title, (header, *rows) in self.grids().items():
             table = pd.DataFrame(rows, columns=header).to_html(index=False, escape=True)
             parts += [f"<p><b>{html.escape(title)}</b></p>", table]

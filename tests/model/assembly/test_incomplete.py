@@ -153,7 +153,6 @@ def test_a_bipartite_edge_list_takes_attributes_only_if_ids_differ(mle, market):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda f: f.query("flow > 0"), "only the links that exist"),
         (lambda f: f.replace({"o": {"France": "FRA"}}), "'FRA'.*look like one agent"),
         (lambda f: f.assign(d=f.d.mask(f.index == 4, "Gaul")), "'Gaul' and 'France'"),
         (lambda f: f[::2].replace({"d": {"France": "Frnace"}}), "'Frnace'.*look like one agent"),

@@ -135,7 +135,7 @@ def both_ways(frame):
 @pytest.mark.parametrize(
     ("spoil", "options", "message"),
     [
-        (lambda f: f[1:], {}, r"no row for 1 pair: \(2, 5\).*missing=\"zero\""),
+        (lambda f: f[1:], {}, r"no row for 1 pair: \(2, 5\).*add a row for each"),
         (lambda f: f[1:], {"missing": "zero"}, r"nothing gives together and gap for \(2, 5\)"),
         (lambda f: f.assign(gap=f.gap.mask(f.index == 3)), {}, "gap for 1 pair.*row 3"),
         (lambda f: f.assign(gap=f.gap.replace(0, np.inf)), {}, "not finite: gap"),
@@ -150,7 +150,7 @@ def both_ways(frame):
         (lambda f: f.assign(sender=f.sender.mask(f.index == 3, 222)), {}, "Few rows name 222"),
         (lambda f: f.assign(link=f.index == 3), {}, "effects alone predict every pair"),
         (lambda f: f.assign(link=0), {}, "link is 0 for every pair"),
-        (lambda f: f.assign(link=f.link.map({0: "no", 1: "yes"})), {}, r"I\(link != 'no'\)"),
+        (lambda f: f.assign(link=f.link.map({0: "no", 1: "yes"})), {}, r"I\(link == LABEL\)"),
         (lambda f: f, {"method": "jacknife"}, "Did you mean 'jackknife'"),
         (lambda f: f, {"self_links": True}, "refuse, drop, keep"),
     ],

@@ -82,9 +82,16 @@ def test_what_could_be_misread_is_refused(fit, firms, formula, message):
         fit(formula, firms.assign(single=np.float32(0.1) * firms.link.astype("float32")))
 
 
-@pytest.mark.parametrize("effects", ["o^year + d^year", "o + d + year", "o + d + o^d", "o[km] + d"])
-def test_other_effects_are_said_to_be_out(flows, effects):
-    with pytest.raises(InputError, match="Several periods are not supported"):
+@pytest.mark.parametrize(
+    ("effects", "message"),
+    [
+        ("o + d + year", "A third effect is not supported"),
+        ("o + d + d^o", "Effects for pairs are not supported. fixest"),
+        ("o[km] + d", "effects that vary with another column"),
+    ],
+)
+def test_other_effects_are_said_to_be_out(flows, effects, message):
+    with pytest.raises(InputError, match=message):
         simstudy.fit(f"link ~ km | {effects}", flows)
 
 

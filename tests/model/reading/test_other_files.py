@@ -133,7 +133,7 @@ def test_matrices(mle, flows, cases, tmp_path, name):
     [
         (lambda m: m.assign(Total=1), "Look at Total"),
         (lambda m: m.rename(columns={"p3": "P3"}), "Look at P3 and p3"),
-        (lambda m: m.rename(index={"p3": "p4"}), "Look at p4"),
+        (lambda m: m.rename(index={"p3": "p4"}), "Look at p3 and p4"),
     ],
 )
 def test_a_matrix_with_unmatched_ids_names_them(flows, tmp_path, spoil, message):
