@@ -13,7 +13,7 @@ from simstudy.errors import InputError
 from simstudy.messages import Message
 from simstudy.model.assembly.pairs import BIPARTITE
 from simstudy.model.notes import Notes, listing
-from simstudy.model.reading.ids import identify
+from simstudy.model.reading.ids import NO_IDS, identify, labelled_matrix
 
 TWO_KINDS = Message(" If rows and columns are different agents, ", BIPARTITE)
 _DEFAULT_NAME = re.compile(r"(?:V|X|column_)?(\d+)")  # of a column in pandas, R and Polars
@@ -47,41 +47,61 @@ def is_labelled(matrix: Any) -> bool:
     return matrix.index.name is not None or not matrix.index.equals(pd.RangeIndex(len(matrix)))
 
 
+def edges(matrix: Any, square: bool) -> list[pd.Index | None]:
+    """The ids of the rows and of the columns, or None for an edge that has none."""
+    if not is_labelled(matrix):
+        return [None, None]
+    if square and matrix.columns.name is None and matrix.columns.equals(pd.RangeIndex(len(matrix))):
+        return [matrix.index, matrix.index]
+    return [None if edge.name == NO_IDS else edge for edge in matrix.axes]
+
+
+def without_ids(matrices: Mapping[str, Any], square: bool) -> list[str]:
+    """The matrices that lack ids along either edge."""
+    return [name for name, one in matrices.items() if any(e is None for e in edges(one, square))]
+
+
 def check_positions(
     matrices: Mapping[str, Any], axes: list[pd.Index], agents: pd.Series | None, notes: Notes
 ) -> None:
-    """A matrix with no ids is taken by position, so all that has ids must be in one order."""
-    labelled = {name: matrix for name, matrix in matrices.items() if is_labelled(matrix)}
-    bare = [name for name in matrices if name not in labelled]
-    for name in bare:
+    """An edge with no ids is taken by position, so all that do have ids must be in one order."""
+    square = axes[0] is axes[1]
+    for name in matrices:
         _check_numbered_edges(name, matrices, axes)
-    if not (bare and labelled):
-        return
-    square, which = axes[0] is axes[1], listing(map(repr, bare))
-    orders = [(axes[0], agents)] if square and agents is not None else []
-    for matrix in labelled.values():
-        orders += zip(axes, _edges(matrix, square), strict=True)
-    if not all(_in_one_order(*both) for both in orders):
-        raise InputError(
-            f"There are no ids on {which}, and the other matrices or the agents' table list the "
-            "agents in different orders, so it is unclear which row is whose. Give every matrix "
-            "its ids."
+    for k, what in enumerate(["rows and columns"] if square else ["rows", "columns"]):
+        own = {name: edges(matrix, square) for name, matrix in matrices.items()}
+        bare = [repr(name) for name in own if own[name][k] is None]
+        if len(bare) in (0, len(own)):
+            continue
+        orders = [edge for both in own.values() for edge in (both if square else both[k : k + 1])]
+        if not all(_in_one_order(axes[k], ids) for ids in [*orders, agents] if ids is not None):
+            raise InputError(
+                f"The {what} of {listing(bare)} have no ids, and the other matrices or the agents' "
+                "table list the agents in different orders, so it is unclear which is whose. Give "
+                "every matrix its ids."
+            )
+        notes.warn(
+            f"The {what} of {listing(bare)} have no ids, and were taken to be in the order of the "
+            f"others, which starts with {listing(axes[k][:3])}. To match them by id, give every "
+            "matrix its ids."
         )
-    notes.warn(
-        f"There are no ids on {which}, so the rows and columns were taken to be in the order of "
-        f"{next(iter(labelled))!r}, which starts with {', '.join(map(str, axes[0][:3]))}. To "
-        "match them by id, give every matrix its ids."
-    )
 
 
-def in_own_order(name: str, matrix: Any, square: bool) -> tuple[np.ndarray, list[pd.Index] | None]:
-    """The values and their ids, if any. A square's columns are put in the order of its rows."""
-    if not is_labelled(matrix):
-        return matrix.toarray() if sparse.issparse(matrix) else np.asarray(matrix), None
-    rows, columns = _edges(matrix, square)
-    if not square:
-        return matrix.to_numpy(), [rows, columns]
-    return matrix.to_numpy()[:, positions(name, rows, columns, square)], [rows, rows]
+def in_own_order(name: str, matrix: Any, square: bool) -> np.ndarray:
+    """The values. A square's columns are put in the order of its rows."""
+    values = matrix.toarray() if sparse.issparse(matrix) else np.asarray(matrix)
+    rows, columns = edges(matrix, square)
+    return values if rows is None or not square else values[:, positions(name, rows, columns, True)]
+
+
+def aligned(name: str, matrix: Any, values: np.ndarray, axes: list[pd.Index]) -> np.ndarray:
+    """A matrix's `values`, from its own order to that of the `axes`."""
+    square = axes[0] is axes[1]
+    rows, columns = edges(matrix, square)
+    for k, own in enumerate([rows, rows if square else columns]):
+        if own is not None:
+            values = values.take(positions(name, axes[k], own, square), axis=k)
+    return values
 
 
 def positions(name: str, ids: pd.Index, own: pd.Index, square: bool) -> Integers:
@@ -102,26 +122,20 @@ def positions(name: str, ids: pd.Index, own: pd.Index, square: bool) -> Integers
 def _axis_names(matrix: Any) -> tuple[str, ...]:
     frame = isinstance(matrix, pd.DataFrame)
     names = tuple(axis.name for axis in matrix.axes) if frame else getattr(matrix, "dims", ())
-    return names if len(set(names) - {None, "dim_0", "dim_1"}) == len(names) == 2 else ()
+    return names if len(set(names) - {None, NO_IDS, "dim_0", "dim_1"}) == len(names) == 2 else ()
 
 
 def _frame_or_array(matrix: Any, square: bool) -> Any:
     if np.ma.isMaskedArray(matrix):
         return np.ma.filled(matrix.astype(float), np.nan)
-    if hasattr(matrix, "dims") and matrix.ndim == 2:  # xarray, in which either edge may lack ids
-        rows, columns = (matrix.indexes.get(dim) for dim in matrix.dims)
-        if rows is None and columns is None:
-            return matrix.to_numpy()
-        if square and len(set(matrix.shape)) == 1:
-            rows, columns = columns if rows is None else rows, rows if columns is None else columns
-        return pd.DataFrame(matrix.to_numpy(), rows, columns)
+    if hasattr(matrix, "dims"):  # xarray, in which either edge may lack ids
+        own = [matrix.indexes.get(dim) for dim in matrix.dims]
+        values = matrix.to_numpy()
+        return labelled_matrix(values, own[0], own[1], square) if len(own) == 2 else values
     if hasattr(matrix, "to_pandas"):  # Polars and Arrow
         matrix = matrix.to_pandas()
     if isinstance(matrix, pd.DataFrame) and not is_labelled(matrix) and _names_agents(matrix):
-        if not square:
-            return matrix.set_axis(pd.RangeIndex(1, len(matrix) + 1, name="row"))
-        if len(set(matrix.shape)) == 1:
-            return matrix.set_axis(matrix.columns.rename("id"))
+        return labelled_matrix(matrix.to_numpy(), None, matrix.columns, square)
     return matrix
 
 
@@ -135,12 +149,6 @@ def _names_agents(frame: pd.DataFrame) -> bool:
     return not (from_r or sorted(numbers) == list(range(len(numbers))))
 
 
-def _edges(frame: pd.DataFrame, square: bool) -> tuple[pd.Index, pd.Index]:
-    """A square's columns follow its rows, if they have only pandas' numbers."""
-    numbered = frame.columns.name is None and frame.columns.equals(pd.RangeIndex(len(frame)))
-    return frame.index, frame.index if square and numbered else frame.columns
-
-
 def _in_one_order(one: pd.Index, other: pd.Index | pd.Series) -> bool:
     """Whether the agents that both name are in the same order in each."""
     first, second = identify([one, other])[1]
@@ -150,7 +158,7 @@ def _in_one_order(one: pd.Index, other: pd.Index | pd.Series) -> bool:
 def _check_numbered_edges(name: str, matrices: Mapping[str, Any], axes: list[pd.Index]) -> None:
     """Refuse a frame that is taken by position, if its edges put the same ids in another order."""
     frames = [one for one in matrices.values() if isinstance(one, pd.DataFrame)]
-    if not isinstance(frame := matrices[name], pd.DataFrame):
+    if not isinstance(frame := matrices[name], pd.DataFrame) or is_labelled(frame):
         return
     rivals = [(frame.columns, one.columns) for one in frames if not is_labelled(one)]
     if axes[0] is axes[1]:

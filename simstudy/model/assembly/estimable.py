@@ -46,6 +46,11 @@ def build_model(
     dataset: Dataset, formula: Formula, family: Family, self_links: bool, notes: Notes
 ) -> Model:
     outcome_name = formula.outcome.spell()
+    if formula.is_edge_list and dataset.outcome.all():
+        raise InputError(
+            'With "1 ~" every row is a link, and the data have a row for every pair. Name the '
+            'column that says which pairs are linked, as in "link ~".'
+        )
     if np.ptp(dataset.outcome) == 0:
         raise InputError(
             f"The outcome {outcome_name} is {dataset.outcome[0]:g} for every pair, so there is "

@@ -53,10 +53,10 @@ def matrix_ids(
 
     They are the first labelled matrix's, or else the `ids` of the agents' table, or else 1 to N.
     """
-    labelled = {name: one for name, one in matrices.items() if alignment.is_labelled(one)}
-    for name, matrix in labelled.items():
-        if square and len(set(matrix.shape)) > 1:
-            alignment.positions(name, matrix.index, matrix.columns, square)
+    edges = {name: alignment.edges(matrix, square) for name, matrix in matrices.items()}
+    for name, (rows, columns) in edges.items():
+        if square and rows is not None and columns is not None and len(rows) != len(columns):
+            alignment.positions(name, rows, columns, square)
     shapes = {name: np.shape(matrix) for name, matrix in matrices.items()}
     shape = max(shapes.values(), key=len)
     if set(shapes.values()) != {shape} or len(shape) != 2 or (square and len(set(shape)) > 1):
@@ -66,10 +66,13 @@ def matrix_ids(
             alignment.TWO_KINDS if square else "",
         )
     check_shape(shape, not square)
-    first = next(iter(labelled.values()), None)
-    if not square:
-        return [pd.RangeIndex(1, n + 1) for n in shape] if first is None else list(first.axes)
-    return [_ids_by_position(shape[0], attributes, ids) if first is None else first.index] * 2
+    rows, columns = (
+        next((own[k] for own in edges.values() if own[k] is not None), None) for k in (0, 1)
+    )
+    if square:
+        return [_ids_by_position(shape[0], attributes, ids) if rows is None else rows] * 2
+    found = zip((rows, columns), shape, strict=True)
+    return [pd.RangeIndex(1, size + 1) if own is None else own for own, size in found]
 
 
 def melt(
@@ -82,13 +85,10 @@ def melt(
     """A table with a row for each cell, in the order of the `axes`, senders varying slowest."""
     columns, square = {}, not structure.bipartite
     for name, matrix in matrices.items():
-        values, own = alignment.in_own_order(name, matrix, square)
+        values = alignment.in_own_order(name, matrix, square)
         if square and Request(formula.columns()).found_in([clean(name)]):
             values = _settle_triangle(name, values, structure.directed, notes)
-        if own:
-            edges = zip(axes, own, strict=True)
-            values = values[np.ix_(*(alignment.positions(name, *both, square) for both in edges))]
-        columns[clean(name)] = values.ravel()
+        columns[clean(name)] = alignment.aligned(name, matrix, values, axes).ravel()
     cells = pd.MultiIndex.from_product([range(len(axis)) for axis in axes])
     frame = pd.DataFrame(columns, index=cells, copy=False)
     return RawTable(frame, list(columns), "the matrices", row_word="cell")

@@ -11,7 +11,7 @@ from scipy import sparse
 from simstudy.arrays import Floats, Integers, Mask
 from simstudy.errors import InputError
 from simstudy.model.assembly import attributes as agents_table
-from simstudy.model.assembly.alignment import check_positions, is_labelled
+from simstudy.model.assembly.alignment import check_positions, is_labelled, without_ids
 from simstudy.model.assembly.matrices import as_matrices, matrix_ids, melt
 from simstudy.model.assembly.pairs import BIPARTITE, Pairs
 from simstudy.model.assembly.structure import Structure
@@ -143,7 +143,7 @@ def read_sources(
         table = melt(matrices, axes, formula, structure, notes)
         across = np.tile(np.arange(len(axes[1])), len(axes[0]))
         ends = [axes[0].repeat(len(axes[1])), axes[1][across]]
-        layout = _describe_matrices(matrices)
+        layout = _describe_matrices(matrices, not structure.bipartite)
         matched = "by position" if not labelled else ""
     else:
         wanted, matched = replace(request, columns=[*formula.columns(), *formula.ids]), ""
@@ -204,13 +204,14 @@ def _id_columns(formula: Formula, table: RawTable) -> tuple[list[Any], str]:
     return [first, second], f"{layout}, with the ids in {first.name!r} and {second.name!r}"
 
 
-def _describe_matrices(matrices: Mapping[str, Any]) -> str:
-    bare = [repr(name) for name, matrix in matrices.items() if not is_labelled(matrix)]
+def _describe_matrices(matrices: Mapping[str, Any], square: bool) -> str:
+    labelled, bare = any(map(is_labelled, matrices.values())), without_ids(matrices, square)
     if len(matrices) == 1:
-        return f"a matrix {'without' if bare else 'with'} ids"
-    if len(bare) == len(matrices):
+        return f"a matrix {'with' if labelled else 'without'} ids"
+    if not labelled:
         return "matrices without ids, matched by position"
-    return "matrices, matched by their ids" + f" but for {listing(bare)}, by position" * bool(bare)
+    others = f", and by position where {listing(map(repr, bare))} had none" if bare else ""
+    return f"matrices, matched by their ids{others}"
 
 
 def _check_ids(table: RawTable, everyone: pd.Index, blank: Mask, notes: Notes) -> None:

@@ -57,7 +57,7 @@ class Expression:
         return SYMBOL.sub(lambda m: names.get(m[0], m[0]), self.code if code is None else code)
 
     def is_category(self, symbol: str) -> bool:
-        return bool(re.search(rf"\bC\(\s*{symbol}\s*[,)]", self.code))
+        return bool(re.search(rf"\bC\(\s*{symbol}(\.fillna\([^()]*\))?\s*[,)]", self.code))
 
     def columns(self, of_agents: bool = False) -> list[str]:
         """The columns that it needs from the table of pairs, or from that of agents."""

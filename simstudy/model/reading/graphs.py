@@ -92,8 +92,10 @@ def _from_graph(graph: Any, request: Request, source: str = "the graph") -> Grap
     def attributes(own: list[dict[str, Any]], kind: str, index: pd.Index) -> pd.DataFrame:
         defaults = graph.graph.get(f"{kind}_default", {})  # GraphML's
         frame = pd.DataFrame([defaults | one for one in own], index=index, dtype=object)
-        # Beside a gap, whole numbers would become floats, which cannot hold 64 bits.
-        return frame.convert_dtypes(convert_floating=False).infer_objects().rename(columns=clean)
+        for name in frame:  # beside a gap, whole numbers would become floats and lose digits
+            if not (frame[name].hasnans and pd.api.types.infer_dtype(frame[name]) == "integer"):
+                frame[name] = frame[name].infer_objects()
+        return frame.rename(columns=clean)
 
     links = attributes([edge[2] for edge in edges], "edge", pd.MultiIndex.from_arrays(ends))
     nodes = attributes([own for _, own in graph.nodes(data=True)], "node", ids)

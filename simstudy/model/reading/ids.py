@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from simstudy.model.reading.numerals import MISSING
 from simstudy.model.reading.raw_table import clean
 from simstudy.model.reading.value_labels import comparable
 
+NO_IDS = "(no ids)"
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 # 7.0 from Stata, 7,0 from a European sheet and 1e+05 from R, but not a code like 1E5.
 _FLOAT = re.compile(r"-?\d+[.,]00?|-?\d(\.\d+)?[eE]\+\d\d?")
@@ -58,6 +60,22 @@ def identify(columns: Sequence[pd.Series | pd.Index]) -> tuple[pd.Index, list[In
     ]
     plain = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) for text in ordered)
     return pd.Index([int(text) for text in ordered] if plain else ordered), positions
+
+
+def labelled_matrix(values: np.ndarray, rows: Any, columns: Any, square: bool) -> Any:
+    """A frame with those ids, either of which may be None, or the array if both are.
+
+    A square's one list serves both edges. Otherwise an edge with no ids is named `NO_IDS`.
+    """
+    if rows is None and columns is None:
+        return values
+    if square and len(set(values.shape)) == 1:
+        rows, columns = columns if rows is None else rows, rows if columns is None else columns
+    rows, columns = (
+        pd.RangeIndex(1, size + 1, name=NO_IDS) if ids is None else ids
+        for ids, size in zip((rows, columns), values.shape, strict=True)
+    )
+    return pd.DataFrame(values, rows, columns)
 
 
 def warn_of_placeholders(agents: pd.Index, notes: Notes) -> None:

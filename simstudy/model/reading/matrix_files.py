@@ -12,7 +12,7 @@ import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.model.notes import Notes, counted
-from simstudy.model.reading.ids import spell
+from simstudy.model.reading.ids import labelled_matrix, spell
 from simstudy.model.reading.numerals import MISSING, is_word, likely_decimal, looks_numeric
 from simstudy.model.reading.raw_table import RawTable, Request, clean
 from simstudy.model.reading.sheets import Row, text_rows, without_preamble, worksheet_rows
@@ -59,6 +59,8 @@ def _matrix(
         lines = below_titles
     grid = _grid(lines, delimiter, source)
     top, side = _margins(grid, square)
+    if side and not square and clean(grid[0, 0]) and all(map(looks_numeric, grid[top:, 0])):
+        notes.add(f"The first column of {source}, {grid[0, 0]!r}, was read as the senders' ids.")
     cells, name = grid[top:, side:], next(iter(request.columns))
     numbers = np.repeat([number for number, _ in lines[top:]], cells.shape[1])
     table = RawTable(
@@ -84,12 +86,7 @@ def _matrix(
         # R's names for columns that had none, or whose names were numbers.
         named_alike = senders and set(map(clean, senders)) == set(map(clean, receivers))
         receivers = receivers if named_alike else [clean(cell)[1:] for cell in receivers]
-    if not (senders or receivers):
-        return values
-    if square:
-        senders, receivers = senders or receivers, receivers or senders
-    numbered = [list(range(1, len(cells) + 1)), list(range(1, cells.shape[1] + 1))]
-    return pd.DataFrame(values, senders or numbered[0], receivers or numbered[1])
+    return labelled_matrix(values, senders, receivers, square)
 
 
 def _grid(lines: list[Row], delimiter: str, source: str) -> np.ndarray:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.model.notes import Notes, listing
+from simstudy.model.reading.ids import labelled_matrix
 from simstudy.model.reading.raw_table import RawTable, Request, clean, extra
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
@@ -118,7 +119,7 @@ def read_r_matrices(path: Path, request: Request, square: bool, notes: Notes) ->
                 f"{first!r}. Use their names in the formula."
             )
         chosen = {first: next(iter(matrices.values()))}
-    return {name: _matrix(one, f"Matrix {name!r}", notes) for name, one in chosen.items()}
+    return {name: _matrix(one, f"Matrix {name!r}", square, notes) for name, one in chosen.items()}
 
 
 def _objects(path: Path) -> dict[str, _RObject]:
@@ -170,7 +171,7 @@ def _table(
     )
 
 
-def _matrix(matrix: _RObject, what: str, notes: Notes) -> Any:
+def _matrix(matrix: _RObject, what: str, square: bool, notes: Notes) -> Any:
     """An array, or a frame if it has dimnames."""
     _warn_of_class(matrix, what, notes)
     flat, shape = _values(matrix), matrix.attribute("dim")
@@ -183,9 +184,7 @@ def _matrix(matrix: _RObject, what: str, notes: Notes) -> Any:
         pd.Index(edge.bare(), name=name or None) if edge.type in _VECTORS else None
         for edge, name in zip(dimnames.items, names, strict=True)
     )
-    if rows is None and columns is None:
-        return values
-    return pd.DataFrame(values, rows, columns)
+    return labelled_matrix(values, rows, columns, square)
 
 
 def _values(vector: _RObject) -> pd.Series:

@@ -76,7 +76,7 @@ def test_the_names_of_the_axes_say_who_sends(wide, flows):
 
 def test_a_matrix_without_ids_follows_the_others_only_if_they_have_one_order(wide, teams):
     mixed = wide | {"km": wide["km"].to_numpy()}
-    with pytest.warns(SimstudyWarning, match="no ids on 'km'.* order of 'y'"):
+    with pytest.warns(SimstudyWarning, match="of 'km' have no ids.* starts with 1, 2 and 3"):
         assert slope("y ~ log(km)", mixed, agents=teams) == KM
     for data, agents in [
         (mixed | {"y": wide["y"].iloc[:, ::-1]}, None),
@@ -85,6 +85,19 @@ def test_a_matrix_without_ids_follows_the_others_only_if_they_have_one_order(wid
     ]:
         with pytest.raises(InputError, match="different orders"):
             fit("y ~ log(km)", data, agents=agents)
+
+
+def test_one_edge_without_ids_is_not_given_any(wide, flows, tmp_path):
+    y, km = (matrix.iloc[7::-1, 8:] for matrix in wide.values())
+    expected = fit("link ~ log(km) | o + d", flows.query("o <= 8 < d"), bipartite=True)
+    km, y = km.iloc[:, ::-1].add_prefix("p") / 7, y.add_prefix("p")
+    km.to_csv(tmp_path / "km.csv", index=False)
+    for other in (km.reset_index(drop=True), xr.DataArray(km).drop_vars("o"), tmp_path / "km.csv"):
+        with pytest.warns(SimstudyWarning, match="The rows of 'km' have no ids"):
+            assert (
+                slope("y ~ log(km)", {"km": other, "y": y}, bipartite=True)
+                == expected.coef().item()
+            )
 
 
 def test_the_description_says_what_was_read(wide, flows, edges, teams, cases):

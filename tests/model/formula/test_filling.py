@@ -74,6 +74,9 @@ def test_outcomes_categories_attributes_and_absent_rows_are_filled_too(mle, flow
     assert_allclose(result.tidy(), mle("link ~ tier", words).tidy())
     assert_allclose(result.marginal_effects(), mle("link ~ tier", words).marginal_effects())
 
+    result = mle("link ~ C(tier.fillna(2))", flows.replace({"tier": {2: np.nan}}))
+    assert_allclose(result.marginal_effects(), mle("link ~ C(tier)").marginal_effects())
+
     people = pd.read_csv(cases / "people.csv").replace({"team": {0: np.nan}})
     result = mle("link ~ same(team.fillna(0))", agents=people)
     assert result.coef().item() == pytest.approx(0.924750, abs=1e-5)

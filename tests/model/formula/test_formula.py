@@ -46,7 +46,7 @@ def test_small_integer_types_do_not_overflow(fit, friends):
         ("link ~ I(history > 0)", "has the labels"),
         ("link ~ C(log_distance)", "log_distance has 7.. categories"),
         ("link ~ same()", "not understood"),
-        ("1 ~ log_distance", "is 1 for every pair"),
+        ("1 ~ log_distance", "a row for every pair"),
     ],
 )
 def test_mistakes_are_named(fit, firms, formula, message):
