@@ -3,7 +3,8 @@
 _target_: simstudy.designs.Homophily
 family: probit
 fitted_family: null  # the family that the estimators assume, if not the true one
-n: 50
+n: 50  # agents in each network
+networks: 1
 directed: true
 self_links: false
 random_agents: false  # true draws the types and the effects afresh in each replication

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.network import Changes
+from simstudy.network import Changes, Layout
 from simstudy.solver import Fit, Fits, coefficient_of
 
 _STEP = 1e-4  # of a central difference, relative to the spread of what is varied
@@ -110,8 +110,15 @@ def chain_rule(
     return by_pair, np.array(direct)
 
 
-def by_agent(matrix: Floats, bipartite: bool = False) -> Floats:
+def by_agent(values: Floats, layout: Layout, bipartite: bool = False) -> Floats:
     """(N,): the sum over the pairs in which each agent takes part."""
     if bipartite:
-        return np.concatenate([matrix.sum(axis=1), matrix.sum(axis=0)])
-    return matrix.sum(axis=0) + matrix.sum(axis=1) - np.diag(matrix)
+        return np.concatenate([layout.by_sender(values), layout.by_receiver(values)])
+    return layout.by_sender(values) + layout.by_receiver(values) - values[layout.compare(np.equal)]
+
+
+def centred(parts: Floats, layout: Layout, roles: int) -> Floats:
+    """Each agent's part of a motif's mean, less what an agent in a network of its size expects."""
+    sizes = layout.shapes[layout.network_of(0), 0]
+    arrangements = np.maximum(sizes[:, None] - np.arange(1.0, roles), 0).prod(axis=1)
+    return parts - arrangements * parts.sum() / arrangements.sum()

@@ -1,6 +1,5 @@
 """Averages as plug-in and jackknife estimates, with the standard errors of Theorems 2 and 3."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -10,14 +9,14 @@ from simstudy.arrays import Floats
 from simstudy.averages.average import Arguments, Average
 from simstudy.averages.marginal import Mean, PairAverage, default_effects
 from simstudy.averages.triads import Clustering, Triangles
-from simstudy.errors import EstimationError, InputError, SimstudyWarning, check_choice
+from simstudy.errors import EstimationError, InputError, check_choice, warn
 from simstudy.estimators import VCOVS, Estimate, Sample
 from simstudy.estimators.bias_reduced import bias_reduced_fit
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.estimate import status_of
 from simstudy.estimators.inference.intervals import DRAWS, bootstrap_interval, check_interval
 from simstudy.estimators.inference.variance import (
-    dyad_covariance,
+    clustered_covariance,
     information,
     information_scale,
     scores,
@@ -85,7 +84,9 @@ def estimate_averages(
     if target == "population" or any(np.any(a.linearize(own).outcomes) for a in chosen):
         raise InputError(
             "The bootstrap holds the agents fixed and averages their fitted means, so it serves "
-            'neither target="population" nor a motif that reads outcomes. Use interval="wald".'
+            'neither target="population" nor a motif that reads outcomes. Use ',
+            {"interval": "wald"},
+            ".",
         )
     key = (*chosen, method, vcov, leave_out, relabelings)
     return bootstrap_interval(sample, result, estimate, partial(_values, chosen), draws, level, key)
@@ -121,11 +122,9 @@ def _estimate(
         )
     covariance = _covariance(sample, fit, chosen, vcov, target, is_mle)
     if np.isnan(covariance).any():
-        warnings.warn(
+        warn(
             "An average has no standard error: its function is not smooth in the fitted means, or "
-            "is not linear in each outcome.",
-            SimstudyWarning,
-            stacklevel=2,
+            "is not linear in each outcome."
         )
     return Estimate(
         tuple(average.name for average in chosen),
@@ -177,9 +176,9 @@ def _covariance(
 ) -> Floats:
     hessian, count = information(sample, fit), len(averages)
     score, plain_score = scores(sample, fit, vcov), fit.score()
-    influences, plain = np.zeros((2, count, *fit.network.shape))
+    influences, plain = np.zeros((2, count, *fit.network.pairs.shape))
     agents = np.zeros((count, fit.network.size))
-    gradients, steps, uses_outcomes = [], [], False
+    gradients, steps, modelled = [], [], np.zeros(count, dtype=bool)
     for a, average in enumerate(averages):
         linear = average.linearize(fit)
         step = hessian.solve(linear.by_pair, linear.direct)
@@ -190,13 +189,25 @@ def _covariance(
         agents[a] = linear.agents
         gradients.append(np.concatenate(hessian.gradient(linear.by_pair, linear.direct), axis=None))
         steps.append(np.concatenate(step, axis=None))
-        uses_outcomes |= bool(np.any(linear.outcomes))
-    if uses_outcomes or not count or (vcov != "information" and is_mle):
-        covariance = dyad_covariance(influences, fit.network)
-    elif vcov != "information":
-        covariance = with_design_effect(np.inner(gradients, steps), influences, plain, fit.network)
-    else:
-        covariance = np.inner(gradients, steps) * information_scale(fit)  # the delta method
+        modelled[a] = not np.any(linear.outcomes) and (vcov == "information" or not is_mle)
+    covariance: Floats = np.zeros((count, count))
+    if not modelled.all():
+        covariance = clustered_covariance(influences, fit.network)
+    if modelled.any():
+        delta_method = np.inner(gradients, steps)
+        if vcov == "information":
+            delta_method *= information_scale(fit)
+        else:
+            delta_method = with_design_effect(delta_method, influences, plain, fit.network)
+        # Each average keeps the variance that it has alone, and the sandwich gives correlations.
+        scale = np.where(modelled, np.sqrt(np.diag(delta_method) / np.diag(covariance)), 1.0)
+        across = covariance * np.outer(*[np.nan_to_num(scale, posinf=0.0)] * 2)
+        covariance = np.where(np.outer(modelled, modelled), delta_method, across)
+    if target == "conditional":
+        return covariance
     # Theorem 3 keeps only the agents' term, which dominates in the limit. It can be zero, as for
     # a linear model's marginal effect, so the estimation error stays in.
-    return covariance + agents @ agents.T if target == "population" else covariance
+    senders, receivers = fit.network.identities  # an agent who recurs was drawn once
+    names = np.r_[senders, receivers + len(senders)] if fit.network.bipartite else senders
+    sums = np.array([np.bincount(names, parts) for parts in agents], ndmin=2)[:count]
+    return covariance + sums @ sums.T

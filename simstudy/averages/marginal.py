@@ -48,7 +48,10 @@ class PairAverage(ABC):
         deviations = np.where(counted, self.values(Arguments.of(fit)) - self.value(fit), 0.0)
         by_pair, direct = chain_rule(fit, self.values, weights)
         return Linearization(
-            by_pair, direct, 0.0, by_agent(weights * deviations, fit.network.bipartite)
+            by_pair,
+            direct,
+            0.0,
+            by_agent(weights * deviations, fit.network.layout, fit.network.bipartite),
         )
 
     def _counted(self, network: Network) -> Mask:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.arrays import Floats, Mask
-from simstudy.averages.average import Arguments, Linearization, chain_rule
+from simstudy.averages.average import Arguments, Linearization, centred, chain_rule
 from simstudy.errors import InputError
 from simstudy.network import MAX_AGENTS
 from simstudy.solver import Fit, Fits
@@ -42,8 +42,9 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class _Block:
-    """The arrangements whose first agent is in `rows`."""
+    """The arrangements of one network whose first agent is in `rows`."""
 
+    network: int
     rows: slice
     links: list[Link]
     values: Floats
@@ -91,15 +92,20 @@ class Motif:
         return np.array([self.value(fits.member(m)) for m in range(part.start, part.stop)])
 
     def linearize(self, fit: Fit) -> Linearization:
-        size, means, y = fit.network.size, fit.mean(), fit.network.links
-        gradient, outcomes = np.zeros((2, size, size))
-        agents, count, binary = np.zeros(size), 0, bool(np.isin(y, (0, 1)).all())
+        layout, means, y = fit.network.layout, fit.mean(), fit.network.links
+        gradient, outcomes = np.zeros((2, *layout.shape))
+        agents, count, binary = np.zeros(fit.network.size), 0, bool(np.isin(y, (0, 1)).all())
+        own_gradient, own_outcomes = (
+            list(layout.matrices(gradient)),
+            list(layout.matrices(outcomes)),
+        )
+        own_agents = np.split(agents, layout.starts[0, 1:-1])
         signed = bool((means[fit.network.pairs] < 0).any())
         typical = np.abs(means[fit.network.pairs]).mean()
         for block in self._blocks(fit):
             count += int(block.counted.sum())
             for role in range(self.roles):
-                self._add(agents, (role,), block, block.values)
+                self._add(own_agents, (role,), block, block.values)
             for number, (link, roles) in enumerate(zip(block.links, self.links, strict=True)):
                 # A step must not take a mean past 0, or a probability past 1.
                 room = np.minimum(link.mean, np.abs(1 - link.mean)) if binary else link.mean
@@ -108,11 +114,13 @@ class Motif:
                 below = self._with(block, number, mean=link.mean - step)
                 with np.errstate(invalid="ignore", divide="ignore"):
                     slope = np.where(step > 0, (above - below) / (2 * step), 0.0)
-                self._add(gradient, roles, block, slope)
+                self._add(own_gradient, roles, block, slope)
                 if number in block.read:
-                    self._add(outcomes, roles, block, self._own_effect(block, number, binary))
+                    self._add(own_outcomes, roles, block, self._own_effect(block, number, binary))
         by_pair, direct = chain_rule(fit, Arguments.mean, gradient / count)
-        return Linearization(by_pair, direct, outcomes / count, (agents - agents.mean()) / count)
+        return Linearization(
+            by_pair, direct, outcomes / count, centred(agents, layout, self.roles) / count
+        )
 
     def _own_effect(self, block: _Block, number: int, binary: bool) -> Floats:
         """The motif's value, less its expectation over one link's outcome; NaN if unknown."""
@@ -128,31 +136,39 @@ class Motif:
         return block.values - expected
 
     def _blocks(self, fit: Fit) -> Iterator[_Block]:
-        network, roles = fit.network, self.roles
-        if network.size > MOST_AGENTS[roles]:
+        network, largest = fit.network, fit.network.layout.largest
+        if largest > MOST_AGENTS[self.roles]:
             raise InputError(
-                f"A motif on {roles} agents is limited to networks of {MOST_AGENTS[roles]} agents, "
-                f"not {network.size:,}. The built-in triangles and clustering have no such limit."
+                f"A motif on {self.roles} agents is limited to networks of "
+                f"{MOST_AGENTS[self.roles]} agents, not {largest:,}. The built-in triangles and "
+                "clustering have no such limit."
             )
-        means, outcomes, observed = fit.mean(), network.links, network.observed
-        means = np.where(network.pairs, means, 0.0)
-        height = max(1, _ARRANGEMENTS_AT_ONCE // network.size ** (roles - 1))
-        for first in range(0, network.size, height):
-            everyone, rows = np.arange(network.size), slice(first, first + height)
-            agents = np.ix_(everyone[rows], *[everyone] * (roles - 1))
+        means = np.where(network.pairs, fit.mean(), 0.0)
+        arrays = means, network.links, network.observed, network.covariates
+        for number, own in enumerate(zip(*map(network.layout.matrices, arrays), strict=True)):
+            yield from self._blocks_in(number, network.terms, *own)
+
+    def _blocks_in(
+        self, network: int, terms: Sequence[str], means: Floats, y: Floats, held: Mask, x: Floats
+    ) -> Iterator[_Block]:
+        everyone = np.arange(len(means))
+        height = max(1, _ARRANGEMENTS_AT_ONCE // len(means) ** (self.roles - 1))
+        for first in range(0, len(means), height):
+            rows = slice(first, first + height)
+            agents = np.ix_(everyone[rows], *[everyone] * (self.roles - 1))
             places = [(agents[sender], agents[receiver]) for sender, receiver in self.links]
             read: set[int] = set()
             links = []
             for number, place in enumerate(places):
-                x = dict(zip(network.terms, network.covariates[:, *place], strict=True))
-                links.append(Link(means[place], x, outcomes[place], read, number))
+                covariates = dict(zip(terms, x[:, *place], strict=True))
+                links.append(Link(means[place], covariates, y[place], read, number))
             counted = np.ones(np.broadcast_shapes(*(a.shape for a in agents)), dtype=bool)
             values = self._evaluate(links, counted.shape)
             for one, other in combinations(agents, 2):
                 counted &= one != other
             for number in read:
-                counted &= observed[places[number]]
-            yield _Block(rows, links, values, counted, read)
+                counted &= held[places[number]]
+            yield _Block(network, rows, links, values, counted, read)
 
     def _evaluate(self, links: list[Link], shape: tuple[int, ...]) -> Floats:
         with np.errstate(all="ignore"):  # arrangements that repeat an agent are computed, not used
@@ -163,7 +179,10 @@ class Motif:
         links[number] = replace(links[number], **changes)
         return self._evaluate(links, block.counted.shape)
 
-    def _add(self, sums: Floats, roles: Sequence[int], block: _Block, values: Floats) -> None:
-        """Add the block's values to `sums`, whose axes are the agents in the given roles."""
+    def _add(
+        self, sums: Sequence[Floats], roles: Sequence[int], block: _Block, values: Floats
+    ) -> None:
+        """Add the block's values to its network's `sums`, whose axes are the given roles."""
         place = tuple(block.rows if role == 0 else slice(None) for role in roles)
-        sums[place] += np.einsum(np.where(block.counted, values, 0.0), range(self.roles), roles)
+        counted = np.where(block.counted, values, 0.0)
+        sums[block.network][place] += np.einsum(counted, range(self.roles), roles)

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from functools import partial
-from math import perm
 
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.average import Arguments, Linearization, by_agent, chain_rule
+from simstudy.averages.average import Arguments, Linearization, by_agent, centred, chain_rule
 from simstudy.errors import check_choice
-from simstudy.network import Changes
+from simstudy.network import Changes, Layout
 from simstudy.solver import Fit, Fits
 
 KINDS = ("transitive", "cyclic")
@@ -22,35 +21,40 @@ def off_diagonal(matrix: Floats) -> Floats:
     return result
 
 
-def triangle_share(kind: str, links: Floats) -> Floats:
+def triangle_share(kind: str, links: Floats, layout: Layout) -> Floats:
     """The mean over triads of y_ij y_ik y_kj (transitive) or y_ij y_jk y_ki (cyclic)."""
-    links = off_diagonal(links)
-    closing = links if kind == "transitive" else links.mT
-    return np.einsum("...ij,...ij->...", links @ links, closing) / _triads(links)
+
+    def count(stack: Floats) -> Floats:
+        y = off_diagonal(stack)
+        return np.einsum("...ij,...ij->...", y @ y, y if kind == "transitive" else y.mT)
+
+    return layout.total(count, links) / layout.arrangements(3)
 
 
-def triangle_gradient(kind: str, links: Floats) -> Floats:
+def triangle_gradient(kind: str, links: Floats, layout: Layout) -> Floats:
     """(..., N, N): the derivative of `triangle_share` in each link."""
-    y = off_diagonal(links)
-    gradient = y @ (y + y.mT) + y.mT @ y if kind == "transitive" else 3 * (y.mT @ y.mT)
-    return off_diagonal(gradient) / _triads(y)
+
+    def gradient(stack: Floats) -> Floats:
+        y = off_diagonal(stack)
+        return off_diagonal(
+            y @ (y + y.mT) + y.mT @ y if kind == "transitive" else 3 * (y.mT @ y.mT)
+        )
+
+    return layout.each(gradient, links) / layout.arrangements(3)
 
 
-def _triads(links: Floats) -> int:
-    return perm(links.shape[-1], 3)
-
-
-def _two_paths(links: Floats) -> tuple[float, Floats, Floats]:
+def _two_paths(y: Floats, layout: Layout) -> tuple[float, Floats, Floats]:
     """The mean over triads of y_ik y_kj, its gradient, and each agent's part of it."""
-    y = off_diagonal(links)
-    as_first, as_second = y.sum(axis=1) - y.T, y.sum(axis=0)[:, None] - y.T
-    starting, ending = y * as_first / _triads(y), y * as_second / _triads(y)
-    gradient = off_diagonal(as_first + as_second) / _triads(y)
-    return starting.sum(), gradient, by_agent(starting) + ending.sum(axis=0)
+    back, triads = layout.transposed(y), layout.arrangements(3)
+    as_first = layout.of_receiver(layout.by_sender(y)) - back
+    as_second = layout.of_sender(layout.by_receiver(y)) - back
+    starting, ending = y * as_first / triads, y * as_second / triads
+    gradient = layout.each(off_diagonal, as_first + as_second) / triads
+    return starting.sum(), gradient, by_agent(starting, layout) + layout.by_receiver(ending)
 
 
 def _expected(changes: Changes | None, at: Arguments) -> Floats:
-    return off_diagonal(at.mean(changes))
+    return at.fit.network.layout.each(off_diagonal, at.mean(changes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,17 +72,18 @@ class Triangles:
         return f"expected_{self.kind}_triangles"
 
     def value(self, fit: Fit) -> float:
-        return float(triangle_share(self.kind, _expected(self.changes, Arguments.of(fit))))
+        links = _expected(self.changes, Arguments.of(fit))
+        return float(triangle_share(self.kind, links, fit.network.layout))
 
     def in_subsamples(self, fits: Fits, part: slice, at: Arguments) -> Floats:
-        return triangle_share(self.kind, _expected(self.changes, at))
+        return triangle_share(self.kind, _expected(self.changes, at), fits.full.network.layout)
 
     def linearize(self, fit: Fit) -> Linearization:
-        links = _expected(self.changes, Arguments.of(fit))
-        gradient = triangle_gradient(self.kind, links)
-        agents = by_agent(links * gradient) / 2  # an agent is on two links of each triangle
+        links, layout = _expected(self.changes, Arguments.of(fit)), fit.network.layout
+        gradient = triangle_gradient(self.kind, links, layout)
+        agents = by_agent(links * gradient, layout) / 2  # an agent is on two links of a triangle
         by_pair, direct = chain_rule(fit, partial(_expected, self.changes), gradient)
-        return Linearization(by_pair, direct, 0.0, agents - agents.mean())
+        return Linearization(by_pair, direct, 0.0, centred(agents, layout, 3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,21 +94,24 @@ class Clustering:
     name: str = "clustering"
 
     def value(self, fit: Fit) -> float:
-        return self._ratio(_expected(self.changes, Arguments.of(fit)))
+        return self._ratio(_expected(self.changes, Arguments.of(fit)), fit.network.layout)
 
     def in_subsamples(self, fits: Fits, part: slice, at: Arguments) -> Floats:
-        return np.array([self._ratio(links) for links in _expected(self.changes, at)])
+        return np.array(
+            [self._ratio(links, fits.full.network.layout) for links in _expected(self.changes, at)]
+        )
 
     @staticmethod
-    def _ratio(links: Floats) -> float:
-        return float(triangle_share("transitive", links) / _two_paths(links)[0])
+    def _ratio(links: Floats, layout: Layout) -> float:
+        return float(triangle_share("transitive", links, layout) / _two_paths(links, layout)[0])
 
     def linearize(self, fit: Fit) -> Linearization:
         links, ratio = _expected(self.changes, Arguments.of(fit)), self.value(fit)
-        closed = triangle_gradient("transitive", links)
-        paths, path_gradient, path_agents = _two_paths(links)
+        layout = fit.network.layout
+        closed = triangle_gradient("transitive", links, layout)
+        paths, path_gradient, path_agents = _two_paths(links, layout)
         gradient = (closed - ratio * path_gradient) / paths
-        agents = (by_agent(links * closed) / 2 - ratio * path_agents) / paths
+        agents = (by_agent(links * closed, layout) / 2 - ratio * path_agents) / paths
         return Linearization(
             *chain_rule(fit, partial(_expected, self.changes), gradient), 0.0, agents
         )

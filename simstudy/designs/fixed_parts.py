@@ -1,5 +1,6 @@
 """What a homophily design holds fixed: the order of the effects, the covariates and the gaps."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,21 @@ class FixedParts(NamedTuple):
 
 
 def fixed_parts(options: Options) -> FixedParts:
+    """Each network has covariates and gaps of its own, and agents whom no other has."""
+    rng = np.random.default_rng(options.layout_seed)
+    each = [_one_network(options, number, rng) for number in range(options.networks)]
+    if len(each) == 1:
+        return each[0]
+    places = (
+        np.array([vars(one.ranking)[side] for one in each]) for side in ("senders", "receivers")
+    )
+    ranking = replace(each[0].ranking, senders=next(places), receivers=next(places))
+    return FixedParts(Network.pool([one.network for one in each]), each[0].slopes, ranking)
+
+
+def _one_network(options: Options, number: int, rng: np.random.Generator) -> FixedParts:
     """Each part has its own random numbers, so that changing one leaves the others in place."""
-    for_places, for_covariates, for_gaps = np.random.default_rng(options.layout_seed).spawn(3)
+    for_places, for_covariates, for_gaps = rng.spawn(3)
     pairs = village_pairs(
         options.n, options.receivers, options.villages, options.directed, options.self_links
     )
@@ -32,7 +46,7 @@ def fixed_parts(options: Options) -> FixedParts:
     if options.missing:
         traits = pairs.standardized(effects) + pairs.standardized(x[0])
         pairs = pairs.without(GAPS[options.missing_by](pairs, options.missing, traits, for_gaps))
-    network = pairs.network(x, [each.name for each in covariates])
+    network = pairs.network(x, [each.name for each in covariates], number)
     for term, values in zip(network.terms, network.covariates, strict=True):
         if np.ptp(values[network.pairs]) == 0:
             raise InputError(f"{term} is the same in every observed pair. Lower `missing`.")

@@ -22,9 +22,8 @@ from simstudy.designs.truth import (
     true_fit,
 )
 from simstudy.errors import InputError
-from simstudy.estimators.inference.bootstrap import draw_outcome, mirrored
+from simstudy.estimators.inference.bootstrap import draw_outcome
 from simstudy.families import find_family
-from simstudy.network import Network
 from simstudy.solver import Fit
 
 _WIDEST_RANGE = 50.0
@@ -40,7 +39,8 @@ class Homophily(Options):
     Attributes:
         family: the model that makes the outcomes.
         fitted_family: the model to fit, if another. The truth is then its pseudo-true value.
-        n: the number of agents.
+        n: the number of agents in each network.
+        networks: how many networks share the coefficients. Each has its own agents and covariates.
         directed, self_links: as in `Network`.
         random_agents: draw the types and the effects afresh each time, independently and
             uniformly. The true averages are then the population's.
@@ -69,7 +69,7 @@ class Homophily(Options):
             The paths are those of the network that the same shocks make without this term.
 
         receivers: makes the network bipartite, with `n` senders and this many receivers.
-        villages: the number of groups with no pairs between them.
+        villages: the number of groups, within one network, with no pairs between them.
         missing: the share of the pairs that is not observed.
         missing_by: which those are: "random", "traits" (effects and covariate) or "sender".
         layout_seed: the seed of the covariates, the gaps and the order of the effects.
@@ -136,13 +136,10 @@ class Homophily(Options):
         return true_fit(self._family, network, slopes, *ranking.effects(self.bounds))
 
     def _random_model(self, rng: np.random.Generator) -> Fit:
-        types, effects = rng.choice([-1.0, 1.0], self.n), rng.uniform(*self.bounds, self.n)
-        network = Network(
-            np.zeros((self.n, self.n)),
-            {"x": np.outer(types, types)},
-            directed=self.directed,
-            self_links=self.self_links,
-        )
+        fixed = self._fixed_parts.network
+        types, effects = rng.choice([-1.0, 1.0], fixed.size), rng.uniform(*self.bounds, fixed.size)
+        x = fixed.layout.of_sender(types) * fixed.layout.of_receiver(types)
+        network = fixed.filled(fixed.outcome, {"x": x})
         return true_fit(self._family, network, self._fixed_parts.slopes, effects, effects)
 
     def _bounds_for_density(self) -> Bounds:
@@ -150,9 +147,14 @@ class Homophily(Options):
         network, slopes, ranking = self._fixed_parts
         systematic, top = np.tensordot(slopes, network.covariates, 1), self.upper or 0.0
         # A density has always been that of the pairs of two different agents.
-        counted = network.pairs & ~(self.self_links & np.eye(*network.shape, dtype=bool))
+        layout = network.layout
+        counted = network.pairs & ~(self.self_links & layout.compare(np.equal))
         if self.density is None:
-            what, wanted, among = "mean degree", self.mean_degree or 0.0, counted.any(axis=1).sum()
+            what, wanted, among = (
+                "mean degree",
+                self.mean_degree or 0.0,
+                np.count_nonzero(layout.by_sender(counted)),
+            )
         else:
             what, among = "density", counted.sum()
             wanted = self.density * self.n**-self.density_decay
@@ -161,7 +163,7 @@ class Homophily(Options):
             return lower, top if self.spread is None else lower + self.spread
 
         def expected(lower: float) -> float:
-            index = systematic + np.add.outer(*ranking.effects(ends(lower)))
+            index = systematic + layout.outer_sum(*ranking.effects(ends(lower)))
             return float(self._link_chance(index)[counted].sum() / among)
 
         if self.spread is not None:
@@ -199,22 +201,27 @@ class Homophily(Options):
         if self.variance_power is not None:
             outcome = gamma_flows(model.mean(), self.variance_power, rng)
         elif self._other_shocks:
-            shocks = SHOCKS[self._shock_name].draw(rng, model.network.shape)
+            shocks = SHOCKS[self._shock_name].draw(rng, model.network.layout.shape)
             outcome = model.mean() + self._shock_sd * shocks
         else:
             return draw_outcome(model, rng)
-        return outcome if self.directed else mirrored(outcome)
+        return outcome if self.directed else model.network.layout.mirrored(outcome)
 
     def _links(self, model: Fit, rng: np.random.Generator) -> Floats:
-        shocks = rng.standard_normal(model.network.shape)
+        layout = model.network.layout
+        shocks = rng.standard_normal(layout.shape)
         if self.reciprocity:
-            echo = self.reciprocity * shocks.T + np.sqrt(1 - self.reciprocity**2) * shocks
-            shocks = np.where(np.tri(self.n, k=-1, dtype=bool), echo, shocks)
+            echo = self.reciprocity * layout.transposed(shocks)
+            echo = echo + np.sqrt(1 - self.reciprocity**2) * shocks
+            shocks = np.where(layout.compare(np.greater), echo, shocks)
         ranks, probabilities = ndtr(shocks), self._probabilities(model)
         links = 1.0 * (ranks < probabilities)
         if self.transitivity:
-            y = off_diagonal(links if self.directed else mirrored(links))
-            p = off_diagonal(probabilities)
-            excess: Floats = (y @ y - p @ p) / (self.n - 2)
+            y = links if self.directed else layout.mirrored(links)
+            excess = (layout.each(_paths, y) - layout.each(_paths, probabilities)) / (self.n - 2)
             links = 1.0 * (ranks < self._link_chance(model.index()[0] + self.transitivity * excess))
-        return links if self.directed else mirrored(links)
+        return links if self.directed else layout.mirrored(links)
+
+
+def _paths(links: Floats) -> Floats:
+    return off_diagonal(links) @ off_diagonal(links)

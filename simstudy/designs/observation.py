@@ -7,8 +7,8 @@ import numpy as np
 
 from simstudy.arrays import Floats, Integers, Mask
 from simstudy.errors import InputError
-from simstudy.estimators.inference.bootstrap import mirrored
 from simstudy.network import Network
+from simstudy.network.layout import single_layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +26,11 @@ class ObservedPairs:
 
     def by_link(self, values: Floats) -> Floats:
         """The values, made symmetric if a link has no direction."""
-        return values if self.directed else mirrored(values)
+        return values if self.directed else single_layout(*self.shape).mirrored(values)
 
     def by_dyad(self, values: Floats) -> Floats:
         """The values, made symmetric if senders and receivers are the same agents."""
-        return values if self.bipartite else mirrored(values)
+        return values if self.bipartite else single_layout(*self.shape).mirrored(values)
 
     def standardized(self, values: Floats) -> Floats:
         """With mean 0 and variance 1 over the observed pairs; 0 if they do not vary."""
@@ -46,16 +46,19 @@ class ObservedPairs:
     def without(self, gaps: Mask) -> "ObservedPairs":
         return replace(self, observed=self.observed & ~gaps)
 
-    def network(self, covariates: Floats, terms: list[str]) -> Network:
-        """A network on these pairs, with no outcomes yet."""
+    def network(self, covariates: Floats, terms: list[str], number: int) -> Network:
+        """A network on these pairs, with no outcomes yet. Its `number` sets its agents' names."""
+        senders, receivers = ([str(number * n + k + 1) for k in range(n)] for n in self.shape)
         return Network(
             np.where(self.observed, 0.0, np.nan),
             covariates,
             terms,
+            senders,
             directed=self.directed,
             self_links=self.self_links,
             missing="omit",
             bipartite=self.bipartite,
+            receivers=receivers if self.bipartite else (),
         )
 
 

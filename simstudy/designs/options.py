@@ -10,10 +10,10 @@ from simstudy.designs.shocks import SHOCKS
 from simstudy.designs.targets import check_number
 from simstudy.errors import InputError, check_choice, check_integer
 from simstudy.families import FAMILIES, Family, find_family
-from simstudy.network import MAX_AGENTS, MIN_AGENTS
+from simstudy.network import MAX_AGENTS, MAX_PAIRS, MIN_AGENTS
 
 _LINEAR_IN_OUTCOME = ("logit", "poisson", "gaussian")  # so that fitting the means gives the target
-_SMALLEST_VILLAGE = 4
+_SMALLEST_VILLAGE, _MOST_NETWORKS = 4, 20_000
 _NUMBERS = {
     **dict.fromkeys(["beta", "density", "lower", "upper", "mean_degree"], (-inf, inf)),
     **dict.fromkeys(["reciprocity", "effect_correlation"], (-1, 1)),
@@ -66,6 +66,7 @@ class Options:
     missing: float = 0.0
     missing_by: str = "random"
     layout_seed: int = 0
+    networks: int = 1
 
     def __post_init__(self) -> None:
         for name in ("family", "fitted_family"):  # so that a built-in is one design by either form
@@ -108,6 +109,8 @@ class Options:
             check_integer("receivers", self.receivers, MIN_AGENTS, MAX_AGENTS)
         fewest = min(self.n, self.receivers or self.n)
         check_integer("villages", self.villages, 1, fewest // _SMALLEST_VILLAGE)
+        most = min(_MOST_NETWORKS, MAX_PAIRS // (self.n * (self.receivers or self.n)))
+        check_integer("networks, at this size,", self.networks, 1, most)
         check_integer("layout_seed", self.layout_seed, 0)
         for field in fields(self):
             value = getattr(self, field.name)

@@ -28,7 +28,10 @@ SHAPES: dict[str, Callable[[Floats], Floats]] = {
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """Each agent's place among the senders and among the receivers, whatever the range."""
+    """Each agent's place among the senders and among the receivers, whatever the range.
+
+    Several networks have a row each.
+    """
 
     senders: Integers
     receivers: Integers
@@ -38,7 +41,7 @@ class Ranking:
     def effects(self, bounds: Bounds) -> tuple[Floats, Floats]:
         """The sender and the receiver effects."""
         senders, receivers = (
-            _ladder(self.shape, len(places), bounds)[places]
+            _ladder(self.shape, places.shape[-1], bounds)[places].ravel()
             for places in (self.senders, self.receivers)
         )
         if self.receiver_scale != 1:

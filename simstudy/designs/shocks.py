@@ -47,3 +47,13 @@ SHOCKS = {
 def gamma_flows(mean: Floats, power: float, rng: np.random.Generator) -> Floats:
     """Gamma outcomes with these means, and variances of mean ** power."""
     return rng.gamma(mean ** (2 - power), mean ** (power - 1))
+
+
+def tweedie_flows(mean: Floats, power: float, scale: float, rng: np.random.Generator) -> Floats:
+    """Sums of a Poisson number of gamma shipments, with variances of scale × mean ** power.
+
+    The power lies between 1 and 2. As in trade, small flows are often exactly zero.
+    """
+    shipments = rng.poisson(mean ** (2 - power) / (scale * (2 - power)))
+    size = scale * (power - 1) * mean ** (power - 1)
+    return rng.gamma(shipments * (2 - power) / (power - 1), size)

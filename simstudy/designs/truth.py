@@ -65,7 +65,7 @@ def network_averages(model: Fit) -> dict[str, float]:
     if model.family.mean is None:
         return {}
     averages = [*default_effects(model.network), Mean()]
-    if model.network.complete and model.network.size <= _MOST_AGENTS_FOR_AVERAGES:
+    if model.network.complete and model.network.layout.largest <= _MOST_AGENTS_FOR_AVERAGES:
         averages += [Triangles("transitive"), Triangles("cyclic"), Clustering()]
     return {average.name: average.value(model) for average in averages}
 

@@ -1,73 +1,152 @@
-"""One compiled step of Fisher scoring on Firth's adjusted score, leverages included."""
+"""One compiled step of Fisher scoring on Firth's adjusted score, leverages included.
 
-import math
+The arrays of pairs are flat, with one network's matrix after another's.
+"""
 
 import numpy as np
 
 from simstudy.arrays import Floats, Integers
 from simstudy.solver import Fit, moved
 from simstudy.solver.hessian import Step
-from simstudy.solver.kernels.pointwise import derivatives
+from simstudy.solver.kernels.pointwise import fill_derivatives
 from simstudy.solver.vectors.jit import allocating_entry_point, routine
 from simstudy.solver.vectors.lanes import WIDTH
-from simstudy.solver.vectors.special import PROBIT
 
 _MOST_SWEPT = 100
+LEAST_SCORE = 1e-50  # a pair with a smaller one has no weight, and its f′/f would be all rounding
 
 
 class AdjustedScore:
     """A binary fit among its agents with finite effects, which steps move towards the root."""
 
     def __init__(self, start: Fit) -> None:
-        network, active = start.network, start.active
-        self._kernel = start.kernel
-        self._start, self._senders, self._receivers = start, active.any(axis=1), active.any(axis=0)
-        if self._senders.sum() * self._receivers.sum() < WIDTH:  # too few to fill one vector
-            self._senders = np.ones_like(self._senders)
+        network, layout, active = start.network, start.network.layout, start.active
+        self._start, self._kept = (
+            start,
+            (layout.by_sender(active) > 0, layout.by_receiver(active) > 0),
+        )
+        cells = layout.of_sender(self._kept[0]) & layout.of_receiver(self._kept[1])
+        shapes = [np.add.reduceat(self._kept[side], layout.starts[side, :-1]) for side in (0, 1)]
+        self._shapes = np.column_stack(shapes)[shapes[0] > 0]
 
-        def shrink(matrices: Floats) -> Floats:
-            return matrices.compress(self._senders, axis=-2).compress(self._receivers, axis=-1)
-
-        self._outcome = shrink(np.where(active, network.outcome, np.nan))
-        self._index = shrink(np.where(active, start.index()[0], 0.0))
-        x, present = shrink(network.covariates), ~np.isnan(self._outcome)
+        self._outcome = np.where(active, network.outcome, np.nan)[cells]
+        self._index = np.where(active, start.index()[0], 0.0)[cells]
+        x = network.covariates.reshape(-1, cells.size).compress(cells.ravel(), axis=1)
+        present = ~np.isnan(self._outcome)
         self._centres = x[:, present].mean(axis=1)
-        x = (x - self._centres[:, None, None]) * present
-        self._units = np.abs(x).max(axis=(1, 2))
-        self._x = x / self._units[:, None, None]
-        self._groups = start.receiver_levels[0, self._receivers]
+        x = (x - self._centres[:, None]) * present
+        self._units = np.abs(x).max(axis=1)
+        self._x = x / self._units[:, None]
+        self._groups = start.receiver_levels[0, self._kept[1]]
         # Holding each dyad twice doubles W, but also doubles the effects, whose share is unchanged.
         self._copies = 1.0 if network.directed else 2.0
-        self._moved = np.zeros(len(x) + sum(present.shape))
+        self._moved = np.zeros(len(x) + self._shapes.sum())
 
     def step(self) -> tuple[Floats, Floats, Floats]:
         """The adjusted scores, the step's move in each index, and the step itself."""
-        assert self._kernel is not None
-        return _step(self._kernel, self._outcome, self._index, self._x, self._groups, self._copies)
+        return _step(self._derivatives(), self._x, self._shapes, self._groups, self._copies)
 
     def take(self, length: float, moves: Floats, step: Floats) -> None:
         self._index += length * moves
         self._moved += length * step
 
     def fit(self) -> Fit:
-        count, n = self._x.shape[:2]
+        count, n = len(self._x), self._shapes[:, 0].sum()
         slopes = self._moved[:count] / self._units
         senders, receivers = (np.zeros((1, side)) for side in self._start.network.shape)
-        senders[0, self._senders] = self._moved[count : count + n]
-        receivers[0, self._receivers] = self._moved[count + n :]
+        senders[0, self._kept[0]] = self._moved[count : count + n]
+        receivers[0, self._kept[1]] = self._moved[count + n :]
         return moved(self._start, Step(slopes, senders - slopes @ self._centres, receivers))
+
+    def _derivatives(self) -> Floats:
+        """Rows of scores, curvatures and informations; zero where there is no pair."""
+        family, values = self._start.family, np.zeros((3, len(self._index)))
+        if self._start.kernel is not None and len(self._index) >= WIDTH:
+            fill_derivatives(self._start.kernel, self._outcome, self._index, values)
+            return values
+        present = ~np.isnan(self._outcome)
+        y, index = self._outcome[present], self._index[present]
+        values[0, present], values[1, present] = (
+            family.gradient(y, index),
+            -family.hessian(y, index),
+        )
+        values[2, present] = family.require("expected_information", "bias_reduced")(index)
+        return values
 
 
 @allocating_entry_point
 def _step(
-    family: int, outcome: Floats, index: Floats, x: Floats, groups: Integers, copies: float
+    values: Floats, x: Floats, shapes: Integers, groups: Integers, copies: float
 ) -> tuple[Floats, Floats, Floats]:
-    count, n, m = x.shape
-    values = np.empty((3, n * m))
-    derivatives(family, outcome.reshape(n * m), index.reshape(n * m), values)
-    score, weights = values[0].reshape(n, m), values[2].reshape(n, m)
+    (count, cells), senders = x.shape, shapes[:, 0].sum()
+    score, curvature, weights = values[0], values[1], values[2]
 
-    # The effects' block: senders are eliminated, and one receiver of each component is pinned.
+    # What the effects leave of each covariate, and their own part of each index's variance.
+    effects, within = np.empty((count + 1, senders + len(groups))), np.empty((count, cells))
+    variance, cell, i, j = np.empty(cells), 0, 0, 0
+    blocks = []
+    for g in range(len(shapes)):
+        n, m = shapes[g, 0], shapes[g, 1]
+        pairs, rows, columns = (
+            slice(cell, cell + n * m),
+            slice(i, i + n),
+            slice(senders + j, senders + j + m),
+        )
+        own, shares, inverse = _eliminate(weights[pairs], groups[j : j + m], variance[pairs])
+        for k in range(count):
+            a, b, left = effects[k, rows], effects[k, columns], within[k, pairs]
+            for pair in range(n * m):
+                left[pair] = weights[cell + pair] * x[k, cell + pair]
+            _solve_effects(left, own, shares, inverse, a, b)
+            for row in range(n):
+                for column in range(m):
+                    left[row * m + column] = x[k, cell + row * m + column] - a[row] - b[column]
+        blocks.append((cell, i, senders + j, own, shares, inverse))
+        cell, i, j = cell + n * m, i + n, j + m
+
+    responses, step = within.copy(), np.zeros(count + effects.shape[1])
+    for k in range(count):
+        for pair in range(cells):
+            responses[k, pair] *= weights[pair]
+    if count:
+        responses = np.dot(_inverse(np.dot(responses, within.T)), within)
+    for pair in range(cells):
+        for k in range(count):
+            variance[pair] += copies * responses[k, pair] * within[k, pair]
+        if abs(score[pair]) > LEAST_SCORE:
+            log_slope = score[pair] - curvature[pair] / score[pair]  # f′/f, whatever the link
+            score[pair] += 0.5 * weights[pair] * variance[pair] * log_slope
+        for k in range(count):
+            step[k] += responses[k, pair] * score[pair]
+
+    moves, last = np.zeros(cells), effects[count]
+    for cell, i, j, own, shares, inverse in blocks:
+        n, m = shares.shape
+        _solve_effects(
+            score[cell : cell + n * m], own, shares, inverse, last[i : i + n], last[j : j + m]
+        )
+        for row in range(n):
+            for column in range(m):
+                pair = cell + row * m + column
+                if weights[pair] > 0.0:
+                    moves[pair] = last[i + row] + last[j + column]
+                    for k in range(count):
+                        moves[pair] += step[k] * within[k, pair]
+    for agent in range(len(last)):
+        step[count + agent] = last[agent]
+        for k in range(count):
+            step[count + agent] -= step[k] * effects[k, agent]
+    return score, moves, step
+
+
+@allocating_entry_point
+def _eliminate(flat: Floats, groups: Integers, variance: Floats) -> tuple[Floats, Floats, Floats]:
+    """Factor one network's effects, and fill in the `variance` of each pair's α + γ.
+
+    Senders are eliminated, and one receiver of each component is pinned.
+    """
+    n, m = len(flat) // len(groups), len(groups)
+    weights = flat.reshape(n, m)
     own, shares, totals = np.zeros(n), np.empty((n, m)), np.zeros(m)
     for i in range(n):
         total = weights[i].sum()
@@ -85,50 +164,13 @@ def _step(
         schur[j, j] += totals[j] * (2.0 if heaviest else 1.0 + 1e-14)
     inverse = _inverse(schur)
     through = np.dot(shares, inverse)
-
-    # What the effects leave of each covariate, and the concentrated information W.
-    effects, within = np.empty((count + 1, n + m)), np.empty((count, n * m))
-    weighted, by_pair = np.empty((count, n * m)), np.empty((n, m))
-    for k in range(count):
-        for i in range(n):
-            for j in range(m):
-                by_pair[i, j] = weights[i, j] * x[k, i, j]
-        _solve_effects(by_pair, own, shares, inverse, effects[k])
-        for i in range(n):
-            for j in range(m):
-                within[k, i * m + j] = x[k, i, j] - effects[k, i] - effects[k, n + j]
-                weighted[k, i * m + j] = within[k, i * m + j] * weights[i, j]
-    responses = within
-    if count:
-        responses = np.dot(_inverse(np.dot(weighted, within.T)), within)
-
-    slopes = np.zeros(count)
     for i in range(n):
         sender = own[i]
         for j in range(m):
             sender += through[i, j] * shares[i, j]
         for j in range(m):
-            variance = sender - 2.0 * through[i, j] + inverse[j, j]
-            for k in range(count):
-                variance += copies * responses[k, i * m + j] * within[k, i * m + j]
-            log_slope = -index[i, j] if family == PROBIT else -math.tanh(index[i, j] / 2)
-            score[i, j] += 0.5 * weights[i, j] * variance * log_slope
-            for k in range(count):
-                slopes[k] += responses[k, i * m + j] * score[i, j]
-
-    step, moves = np.empty(count + n + m), np.zeros((n, m))
-    _solve_effects(score, own, shares, inverse, step[count:])
-    for k in range(count):
-        step[k] = slopes[k]
-        for agent in range(n + m):
-            step[count + agent] -= slopes[k] * effects[k, agent]
-    for i in range(n):
-        for j in range(m):
-            if weights[i, j] > 0.0:
-                moves[i, j] = step[count + i] + step[count + n + j]
-                for k in range(count):
-                    moves[i, j] += slopes[k] * x[k, i, j]
-    return score, moves, step
+            variance[i * m + j] = sender - 2.0 * through[i, j] + inverse[j, j]
+    return own, shares, inverse
 
 
 @allocating_entry_point
@@ -155,20 +197,20 @@ def _inverse(matrix: Floats) -> Floats:
 
 @routine
 def _solve_effects(
-    by_pair: Floats, own: Floats, shares: Floats, inverse: Floats, effects: Floats
+    by_pair: Floats, own: Floats, shares: Floats, inverse: Floats, a: Floats, b: Floats
 ) -> None:
-    """The senders' and then the receivers' effects that account for the by_pair' margins."""
-    n, m = by_pair.shape
-    effects[:] = 0.0
+    """Set the senders' effects `a` and the receivers' `b` to account for the values' margins."""
+    n, m = shares.shape
+    b[:] = 0.0
     for i in range(n):
-        effects[i] = by_pair[i].sum()
+        a[i] = by_pair[i * m : (i + 1) * m].sum()
     for j in range(m):
         left = 0.0
         for i in range(n):
-            left += by_pair[i, j] - effects[i] * shares[i, j]
+            left += by_pair[i * m + j] - a[i] * shares[i, j]
         for other in range(m):
-            effects[n + other] += left * inverse[j, other]
+            b[other] += left * inverse[j, other]
     for i in range(n):
-        effects[i] *= own[i]
+        a[i] *= own[i]
         for j in range(m):
-            effects[i] -= shares[i, j] * effects[n + j]
+            a[i] -= shares[i, j] * b[j]

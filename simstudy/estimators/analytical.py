@@ -3,6 +3,7 @@
 import numpy as np
 
 from simstudy.arrays import Floats
+from simstudy.estimators.adjusted_score import LEAST_SCORE
 from simstudy.estimators.estimate import Estimate
 from simstudy.estimators.inference.variance import (
     coefficient_estimate,
@@ -23,28 +24,29 @@ def analytical(sample: Sample, *, vcov: str = "information") -> Estimate:
 @declared("Dzemski", "formula", outcome="binary", shocks="normal", complete_only=True)
 def dzemski(sample: Sample, *, vcov: str = "information") -> Estimate:
     """β̂ − ((N − 1)/N) W⁻¹ G[ω x̃ x̃′] β̂, for the probit (Dzemski, 2019)."""
-    size, fit = sample.network.size, sample.fit
+    fit, layout = sample.fit, sample.network.layout
     hessian = information(sample, fit)
-    partialled_index = np.zeros((size, size))
+    partialled_index = np.zeros(layout.shape)
     for k, coefficient in enumerate(fit.parameters):
         partialled_index += coefficient * hessian.residual(k)[0]
-    return _shift(sample, -(size - 1) / size * partialled_index, vcov)
+    sizes = layout.of_sender(layout.shapes[layout.network_of(0), 0])
+    return _shift(sample, -(sizes - 1) / sizes * partialled_index, vcov)
 
 
 def _density_log_slope(fit: Fit) -> Floats:
-    """(N, N): f′/f at each active pair's index, for the probit or the logit."""
-    index = np.where(fit.active, fit.index()[0], 0.0)
-    return -index if fit.family.name == "probit" else -np.tanh(index / 2)
+    """(N, N): f′/f at each active pair's index, which for any link is s − c/s."""
+    score, curvature = fit.score()[0], fit.curvature()[0, 0]
+    return score - curvature / np.where(np.abs(score) > LEAST_SCORE, score, np.inf)
 
 
 def _shift(sample: Sample, factor: Floats, vcov: str) -> Estimate:
     """β̂ + W⁻¹ G[ω x̃ factor], G[u] being half the sum over senders and receivers of Σu/Σω."""
     fit = sample.fit
     hessian, weights = information(sample, fit), fit.curvature(expected=True)[0, 0]
-    shares = np.zeros_like(weights)
-    for axis in (0, 1):
-        totals = weights.sum(axis=axis, keepdims=True)
-        shares += 0.5 * weights / np.where(totals > 0, totals, 1.0)
+    layout, shares = fit.network.layout, np.zeros_like(weights)
+    for total, spread in layout.margins:
+        totals = total(weights)
+        shares += 0.5 * weights / spread(np.where(totals > 0, totals, 1.0))
     bias = [np.vdot(shares * factor, hessian.residual(k)) for k in range(len(fit.parameters))]
     values = fit.parameters + identified_inverse(hessian, fit) @ np.array(bias)
     return coefficient_estimate(sample, values, vcov)

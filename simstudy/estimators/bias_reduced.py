@@ -18,9 +18,8 @@ from simstudy.estimators.properties import METHODS, declared
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.usage import watching
 from simstudy.solver import Fit, Hessian, Status, blank_fit
-from simstudy.solver.vectors.special import LOGIT, PROBIT
+from simstudy.solver.compiled import KERNELS
 
-_KERNELS = {"probit": PROBIT, "logit": LOGIT}
 _MOST_STEPS = 500
 _TOLERANCE = 1e-7  # the last step's length, in standard errors
 _LONGEST_MOVE = 2.0
@@ -77,4 +76,4 @@ def _start(sample: Sample) -> Fit:
     with suppress(EstimationError), watching():  # a start leaves no mark on the status
         if sample.fit.status == Status.CONVERGED:
             return sample.fit
-    return replace(blank_fit(sample.network, sample.family), kernel=_KERNELS[sample.family.name])
+    return replace(blank_fit(sample.network, sample.family), kernel=KERNELS.get(sample.family))

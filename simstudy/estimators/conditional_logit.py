@@ -12,7 +12,7 @@ import numpy as np
 from simstudy.arrays import Floats, Integers
 from simstudy.errors import EstimationError, check_choice, warn
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.inference.variance import VCOVS, dyad_covariance
+from simstudy.estimators.inference.variance import VCOVS, clustered_covariance
 from simstudy.estimators.properties import declared
 from simstudy.estimators.sample import Sample
 from simstudy.network import OFFSET
@@ -40,30 +40,34 @@ def conditional_logit(sample: Sample, *, vcov: str = "information") -> Estimate:
         warn({"vcov": vcov}, unused)
     units = network.covariates[:, network.observed].std(axis=1)
     units[units == 0] = 1.0
-    x = np.ascontiguousarray((network.covariates / units[:, None, None]).transpose(1, 2, 0))
-    links = network.outcome.copy()
-    if network.self_links:  # a quadruple's agents are distinct
-        np.fill_diagonal(links, np.nan)
-    coefficients, inverse, scores, separated = _maximize(sample, links, x)
+    x = network.covariates / units[:, None, None]
+    coefficients, inverse, scores, separated = _maximize(sample, x)
 
     # A link's scores covary with those of every other quadruple that holds it.
-    flat = scores.reshape(links.size, len(units))
-    meat = (
-        flat.T @ flat if network.directed else dyad_covariance(scores.transpose(2, 0, 1), network)
-    )
+    flat = scores.reshape(len(units), network.pairs.size)
+    by_link = network.directed and not network.clusters
+    meat = flat @ flat.T if by_link else clustered_covariance(scores, network)
     covariance = inverse @ meat @ inverse / np.outer(units, units)
     status = "separated" if separated else "ok"
     errors = np.sqrt(np.diag(covariance))
     return Estimate(network.terms, coefficients / units, errors, status, covariance)
 
 
-def _maximize(sample: Sample, links: Floats, x: Floats) -> tuple[Floats, Floats, Floats, bool]:
+def _maximize(sample: Sample, x: Floats) -> tuple[Floats, Floats, Floats, bool]:
     """Newton's method from zero, with the stopping rule of the other solvers."""
     report = sample.reporter("Summing over quadruples")
-    offset = np.zeros(links.shape) + sample.network.covariate(OFFSET)
-    coefficients, move, previous = np.zeros(x.shape[2]), np.zeros(x.shape[2]), -np.inf
+    network, layout = sample.network, sample.network.layout
+    links = network.outcome.copy()
+    if network.self_links:  # a quadruple's agents are distinct
+        links[layout.compare(np.equal)] = np.nan
+    by_link = [np.ascontiguousarray(own.transpose(1, 2, 0)) for own in layout.matrices(x)]
+    coefficients, move, previous = np.zeros(len(x)), np.zeros(len(x)), -np.inf
     for iteration in range(_MOST_STEPS):
-        objective, hessian, scores = _quadruple_sums(links, x, x @ coefficients + offset)
+        index = np.tensordot(coefficients, x, 1) + network.covariate(OFFSET)
+        each = list(map(_quadruple_sums, layout.matrices(links), by_link, layout.matrices(index)))
+        objective, hessian = sum(one[0] for one in each), np.sum([one[1] for one in each], axis=0)
+        flat = [one[2].reshape(one[2].shape[0] * one[2].shape[1], len(x)) for one in each]
+        scores = np.concatenate(flat).T.reshape(x.shape)
         slack = STALLED_DEVIANCE * (abs(objective) + 0.05)
         if not objective > previous - slack:
             move /= 2
@@ -75,7 +79,7 @@ def _maximize(sample: Sample, links: Floats, x: Floats) -> tuple[Floats, Floats,
                 "use, so there is no estimate. Drop it, or use weighted_jackknife."
             )
         inverse = invert(hessian)
-        move = inverse @ scores.sum(axis=(0, 1)) / 4  # each quadruple is on four links
+        move = inverse @ scores.sum(axis=(1, 2)) / 4  # each quadruple is on four links
         longest = np.abs(move).max(initial=0.0)
         separated = objective - previous < slack and longest > 1e-3
         done = separated or longest < 1e-8

@@ -7,7 +7,7 @@ import numpy as np
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError, check_choice
-from simstudy.estimators.usage import current_usage
+from simstudy.estimators.usage import note_use
 from simstudy.solver import Fit, Status
 
 STATUSES = ("ok", "separated", "separated_subsample")
@@ -29,7 +29,7 @@ class Estimate:
         status: "separated" if the sample has no finite estimate, so that the values are only
             where the optimiser stopped; "separated_subsample" if that is so of a subsample that
             went into them; else "ok". A fit's status serves too. Where none is given, a study
-            takes it from the estimates or the fit that the estimator used.
+            takes the worst among the fits and estimates that the estimator asked for.
         covariance: (P, P), where the estimator has one.
         truth: (P,), the values under test, where they are not the design's.
         separated_subsamples: how many subsamples were separated.
@@ -70,7 +70,8 @@ class Estimate:
                     )
                 object.__setattr__(self, name, values)
         self._check_inference()
-        current_usage().estimates.append(self)
+        if not isinstance(self.status, UnstatedStatus):
+            note_use(self.status, self.estimate)
 
     def _check_inference(self) -> None:
         check_level(self.level)

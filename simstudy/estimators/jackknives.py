@@ -38,8 +38,7 @@ def weighted_jackknife(
 @declared("agent jackknife", "subsamples")
 def agent_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
     """Leave out one agent at a time (Cruz-González, Fernández-Val and Weidner, 2017)."""
-    network = sample.network
-    subsamples = agent_sets(*network.shape) if network.bipartite else agent_sets(network.size)
+    subsamples = agent_sets(sample.network)
     fits = sample.shared("agents", lambda: sample.refit(subsamples, "samples less one agent"))
     return _combine(sample, [fits], vcov)
 
@@ -50,7 +49,7 @@ def split_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
 
     The halves are random, because agents often come sorted by something related to their effects.
     """
-    subsamples = half_sets(*random_labeling(sample.network, sample.rng("halves")))
+    subsamples = half_sets(sample.network, random_labeling(sample.network, sample.rng("halves")))
     fits = sample.shared("halves", lambda: sample.refit(subsamples, "half samples"))
     return _combine(sample, [fits], vcov)
 

@@ -63,7 +63,9 @@ class Method:
             )
         if self.complete_only and isinstance(network, Network) and not network.complete:
             raise InputError(f"{self.name} needs every pair of one set of agents. ", instead)
-        if (size := network if isinstance(network, int) else max(network.shape)) > self.most_agents:
+        if (
+            size := network if isinstance(network, int) else network.layout.largest
+        ) > self.most_agents:
             raise InputError(
                 f"{self.name} is limited to {self.most_agents} agents, not {size:,}. ", instead
             )

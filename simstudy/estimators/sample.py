@@ -9,7 +9,8 @@ from zlib import crc32
 import numpy as np
 
 from simstudy.errors import EstimationError, check_integer
-from simstudy.estimators.usage import current_usage
+from simstudy.estimators.estimate import status_of
+from simstudy.estimators.usage import note_use
 from simstudy.families import Family, resolve_family
 from simstudy.network import Network, Subsamples, labelings, network_sets
 from simstudy.network.arrangement import Labeling
@@ -74,7 +75,7 @@ class Sample:
         if fit.status == Status.NOT_CONVERGED:
             raise EstimationError(self._not_converged("the full sample"))
         if fit.status == Status.SEPARATED:
-            current_usage().separated = True
+            note_use("separated")
         return fit
 
     def refit(self, subsamples: Subsamples, label: str = "subsamples") -> Fits:
@@ -125,7 +126,5 @@ class Sample:
 
 
 def _noted(fits: Fits) -> Fits:
-    usage = current_usage()
-    usage.separated |= fits.full.status == Status.SEPARATED
-    usage.separated_subsample |= Status.SEPARATED.value in fits.status
+    note_use(status_of(fits.full, Status.SEPARATED.value in fits.status))
     return fits

@@ -1,18 +1,12 @@
-"""What an estimator used, from which a study learns the status of one that gives none."""
+"""What an estimator asked for, from which a study learns the status of one that gives none."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
-from typing import Any
 
+from simstudy.arrays import Floats
 
-@dataclass
-class Usage:
-    estimates: list[Any] = field(default_factory=list)  # every Estimate that was made
-    separated: bool = False  # whether it met a separated fit of a full sample
-    separated_subsample: bool = False
-
+Usage = list[tuple[str, Floats | None]]  # each fit's status, and each estimate's with its values
 
 _current: ContextVar[Usage | None] = ContextVar("usage", default=None)
 
@@ -20,7 +14,7 @@ _current: ContextVar[Usage | None] = ContextVar("usage", default=None)
 @contextmanager
 def watching() -> Iterator[Usage]:
     """Gives what is used inside the block. A block inside another hides its usage from that."""
-    usage = Usage()
+    usage: Usage = []
     token = _current.set(usage)
     try:
         yield usage
@@ -28,6 +22,6 @@ def watching() -> Iterator[Usage]:
         _current.reset(token)
 
 
-def current_usage() -> Usage:
-    """Where to note what is used. Outside `watching`, the notes are thrown away."""
-    return _current.get() or Usage()
+def note_use(status: str, values: Floats | None = None) -> None:
+    if (usage := _current.get()) is not None:
+        usage.append((status, values))

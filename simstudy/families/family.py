@@ -98,6 +98,14 @@ class Family:
         """Whether it is for counts and has no parameter for their variance, as the Poisson is."""
         return self.outcome == "count" and self.arity == 1
 
+    @property
+    def expected_information(self) -> Callable[..., Any] | None:
+        """`information`, which for a binary likelihood is minus the product of its two scores."""
+        if self.information or not self.binary:
+            return self.information
+        scores = self.gradient
+        return lambda at: -np.multiply(scores(np.ones_like(at), at), scores(np.zeros_like(at), at))
+
     def parameter_names(self, terms: tuple[str, ...]) -> tuple[str, ...]:
         """The coefficients of each index in turn, then the extra parameters."""
         slopes = [f"{index}:{term}" if index else term for index in self.indices for term in terms]

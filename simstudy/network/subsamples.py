@@ -1,6 +1,5 @@
 """The subsamples of each jackknife, described by the pairs that they leave out."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -15,12 +14,14 @@ class Subsamples:
     """M subsamples. The k-th lacks the pairs listed from `starts[k]` up to `starts[k + 1]`.
 
     Every jackknife is θ̂ − Σ_k weights[k] (θ̂_k − θ̂); they differ only in this description.
+    A pair is listed by its row and its column in an array of pairs: see `Layout`.
     """
 
     senders: Integers
     receivers: Integers
     starts: Integers  # (M + 1,)
     weights: Floats  # (M,)
+    widths: Integers | None = None  # (M,): how many diagonals each lacks, if it lacks diagonals
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -42,6 +43,10 @@ class Subsamples:
         """The same pattern, with agent `order[i]` in the place of agent i."""
         order = order.astype(np.int32)
         return replace(self, senders=order[self.senders], receivers=order[self.receivers])
+
+
+_NOTHING = np.zeros(0, np.int32)
+WHOLE = Subsamples(_NOTHING, _NOTHING, np.zeros(2, np.int64), np.ones(1))  # which lacks nothing
 
 
 def leave_out_sets(
@@ -75,67 +80,36 @@ def _diagonal_sets(size: int, diagonals: int, leave_out: int, whole_dyads: bool)
         receivers=((in_order[:, None] + agents) % size).ravel(),
         starts=np.cumulative_sum(widths * size, include_initial=True),
         weights=(diagonals - widths) / diagonals,
+        widths=widths,
     )
 
 
-def labeled_sets(label: Integers, pairs: Mask, leave_out: int) -> Subsamples:
-    """The pairs that share a label, `leave_out` labels to a set, weighted as diagonals are."""
-    senders, receivers = np.nonzero(pairs)
-    used, rank = np.unique(label[senders, receivers], return_inverse=True)
+def labeled_sets(label: Integers, pairs: Mask, leave_out: int, modulus: int = 0) -> Subsamples:
+    """The pairs that share a label, `leave_out` labels to a set, weighted as diagonals are.
+
+    Given a `modulus` K, the labels k and K − k stay together, as a dyad's two directions do.
+    """
+    rows, columns = np.nonzero(pairs)
+    labels = label[rows, columns]
+    used = np.flatnonzero(np.bincount(labels))
     if len(used) < 2:
         raise InputError("The jackknife needs agents with several pairs each.")
     check_integer("leave_out", leave_out, 1, len(used) // 2)
-    count = -(-len(used) // leave_out)
-    order = np.argsort(rank % count, kind="stable")
+    rank = np.arange(len(used))
+    if modulus:
+        rank = np.unique(np.minimum(used, modulus - used), return_inverse=True)[1]
+        leave_out = max(1, leave_out // 2)
+    set_of_label = np.zeros(used[-1] + 1, dtype=np.min_scalar_type(len(used)))
+    set_of_label[used] = rank % -(-(rank.max() + 1) // leave_out)
+    widths = np.bincount(set_of_label[used])
+    sets = grouped(set_of_label[labels], rows, columns, 1 - widths / len(used))
+    return replace(sets, widths=widths)
+
+
+def grouped(numbers: Integers, rows: Integers, columns: Integers, weights: Floats) -> Subsamples:
+    """From a list of pairs, each with the number of a subsample that lacks it."""
+    order = np.argsort(numbers, kind="stable")
+    starts = np.cumulative_sum(np.bincount(numbers, minlength=len(weights)), include_initial=True)
     return Subsamples(
-        senders=senders[order].astype(np.int32),
-        receivers=receivers[order].astype(np.int32),
-        starts=np.cumulative_sum(np.bincount(rank % count), include_initial=True),
-        weights=1 - np.bincount(np.arange(len(used)) % count) / len(used),
-    )
-
-
-@lru_cache(maxsize=1)
-def agent_sets(size: int, receivers: int | None = None) -> Subsamples:
-    """For each agent, the subsample without its row and its column.
-
-    With `receivers`, the network is bipartite, and an agent has only a row or a column.
-    """
-    if receivers is None:
-        agent, other = np.indices((size, size), dtype=np.int32)
-        return Subsamples(
-            senders=np.hstack([agent, other]).ravel(),
-            receivers=np.hstack([other, agent]).ravel(),
-            starts=np.arange(size + 1) * 2 * size,
-            weights=np.full(size, (size - 1) / size),
-        )
-    row, column = np.indices((size, receivers), dtype=np.int32)
-    counts = [size, receivers]
-    return Subsamples(
-        senders=np.concatenate([row, row.T], axis=None),
-        receivers=np.concatenate([column, column.T], axis=None),
-        starts=np.cumulative_sum(np.repeat(counts[::-1], counts), include_initial=True),
-        weights=1 - 1 / np.repeat(counts, counts),
-    )
-
-
-def half_sets(order: Integers, receiver_order: Integers | None = None) -> Subsamples:
-    """Both halves of the senders, then of the receivers. Odd halves share the middle agent."""
-    orders = order, order if receiver_order is None else receiver_order
-    shape = len(orders[0]), len(orders[1])
-    masks = [
-        np.broadcast_to(outside, shape)
-        for place, size in zip(np.ix_(*map(np.argsort, orders)), shape, strict=True)
-        for outside in (place >= (size + 1) // 2, place < size // 2)
-    ]
-    return _from_masks(masks, weight=0.5)
-
-
-def _from_masks(dropped: Sequence[Mask], weight: float) -> Subsamples:
-    _, senders, receivers = np.nonzero(dropped)
-    return Subsamples(
-        senders=senders.astype(np.int32),
-        receivers=receivers.astype(np.int32),
-        starts=np.cumulative_sum([mask.sum() for mask in dropped], include_initial=True),
-        weights=np.full(len(dropped), weight),
+        rows.astype(np.int32)[order], columns.astype(np.int32)[order], starts, weights
     )

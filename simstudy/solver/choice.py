@@ -1,4 +1,4 @@
-"""The choice between the two solvers."""
+"""The choice between the solvers."""
 
 import numpy as np
 
@@ -6,13 +6,16 @@ from simstudy.families import PROBIT, Family
 from simstudy.network import Network, leave_out_sets
 from simstudy.solver.compiled import KERNELS, CompiledSolver
 from simstudy.solver.general import GeneralSolver
+from simstudy.solver.pooled import PooledSolver
 
-Solver = CompiledSolver | GeneralSolver
+Solver = CompiledSolver | PooledSolver | GeneralSolver
 
 
 def solve(network: Network, family: Family) -> Solver:
     """Fit the network, on the compiled solver if that has the family."""
-    return (CompiledSolver if family in KERNELS else GeneralSolver)(network, family)
+    if family not in KERNELS:
+        return GeneralSolver(network, family)
+    return (CompiledSolver if network.layout.single else PooledSolver)(network, family)
 
 
 def warm_up() -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from simstudy.arrays import Floats, Mask
 from simstudy.families import GAUSSIAN, LOGIT, POISSON, PROBIT, Family
 from simstudy.network import OFFSET, Network, Subsamples
+from simstudy.network.subsamples import WHOLE
 from simstudy.solver.existence import is_separated
 from simstudy.solver.fit import Fit, Status
 from simstudy.solver.fits import Effects, Fits, KernelState
@@ -46,8 +47,6 @@ _OUTCOME_RANGES = {
 }
 
 _PAIRS_PER_PART = 20_000_000  # under a second of work
-_NOTHING = np.zeros(0, np.int32)
-_WHOLE = Subsamples(_NOTHING, _NOTHING, np.zeros(2, np.int64), np.ones(1))
 
 
 class CompiledSolver:
@@ -58,7 +57,7 @@ class CompiledSolver:
         self._prepare()
         self._full, self._threads = new_workspace(self._problem), local()
         solutions = new_solutions(self._problem, 1)
-        whole = _WHOLE.senders, _WHOLE.receivers, _WHOLE.starts
+        whole = WHOLE.senders, WHOLE.receivers, WHOLE.starts
         unknown = int(Status.NOT_CONVERGED)
         fit_subsamples(self._problem, self._full, unknown, *whole, self._full, solutions)
 
@@ -99,7 +98,7 @@ class CompiledSolver:
         """Keep only the agents with finite effects, and bring the data to a scale of about 1."""
         network, (floor, ceiling) = self._network, _OUTCOME_RANGES[self._kernel]
         arcs = network.outcome > floor, network.outcome < ceiling
-        self._levels = find_levels(*arcs)
+        self._levels = find_levels(network.layout, *arcs)
         active = (self._levels[0][:, None] == self._levels[1]) & (arcs[0] | arcs[1])
         kept = active.any(axis=1), active.any(axis=0)
         self._senders, self._receivers = kept[0].nonzero()[0], kept[1].nonzero()[0]

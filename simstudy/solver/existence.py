@@ -11,13 +11,14 @@ from simstudy.solver.kernels.newton import ALIASED
 from simstudy.solver.levels import find_arcs, find_levels
 
 _REDUNDANT = 10 * ALIASED  # stricter than the solvers, so that they never meet a borderline case
+_HARMLESS = 1e-7  # relative to the largest gain, as in the linear program
 _MOST_PAIRS_FOR_PROGRAM = 100_000
 
 
 def blank_fit(network: Network, family: Family) -> Fit:
     """A fit with its infinite effects found, and every finite parameter at zero."""
     levels = [
-        find_levels(*find_arcs(network.observed, signs))
+        find_levels(network.layout, *find_arcs(network.observed, signs))
         for signs in family.limit_signs(network.links)
     ]
     senders, receivers = (np.array(side) for side in zip(*levels, strict=True))
@@ -54,6 +55,14 @@ def redundant_covariates(network: Network, family: str | Family) -> dict[int, st
     return redundant
 
 
+def separates(fit: Fit, moves: Floats) -> bool:
+    """Whether this move in the indices improves some pairs and harms none, but for rounding."""
+    signs, counted = fit.family.limit_signs(fit.network.links), fit.active & fit.finite
+    signs, moves = signs[counted], moves[: len(signs)][counted]
+    gain, harm = (signs * moves).max(), np.where(signs == 0, np.abs(moves), -signs * moves).max()
+    return bool(gain > 1e-2 and harm < _HARMLESS * gain)
+
+
 def is_separated(fit: Fit) -> bool:
     """Decide by a linear program whether some direction improves pairs and harms none.
 
@@ -72,8 +81,9 @@ def is_separated(fit: Fit) -> bool:
             continue
         x = fit.network.covariates[:, pairs].T
         x = (x - x.mean(axis=0)) / np.where(x.std(axis=0) > 0, x.std(axis=0), 1.0)
-        agents = sparse.eye_array(max(pairs.shape), format="csr")
-        design = sparse.hstack([sparse.csr_array(x), *(agents[side] for side in np.nonzero(pairs))])
+        agents = sparse.eye_array(max(fit.network.shape), format="csr")
+        ends = fit.network.layout.ends(*np.nonzero(pairs))
+        design = sparse.hstack([sparse.csr_array(x), *(agents[side] for side in ends)])
         bounds = LinearConstraint(design, np.minimum(signs, 0), np.maximum(signs, 0))
         # Any separating direction can be stretched until it gains 1 on some pair.
         best = milp(-(signs @ design), constraints=bounds, bounds=(-np.inf, np.inf))

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from itertools import product
 from math import prod
 from typing import Any
 
@@ -43,7 +42,8 @@ class Status(IntEnum):
     def __str__(self) -> str:
         return "ok" if self is Status.CONVERGED else self.name.lower()
 
-    __hash__ = int.__hash__
+    def __hash__(self) -> int:
+        return hash(str(self))  # so that it is found in a set of names
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,8 @@ class Fit:
     @cached_property
     def finite(self) -> Mask:
         """(D, N, N): where each index is finite."""
-        return self.sender_levels[:, :, None] == self.receiver_levels[:, None, :]
+        layout = self.network.layout
+        return layout.of_sender(self.sender_levels) == layout.of_receiver(self.receiver_levels)
 
     @cached_property
     def active(self) -> Mask:
@@ -125,20 +126,22 @@ class Fit:
         Groups with no pairs between them are each treated as a network of their own.
         """
         senders, receivers = self.sender_effects.copy(), self.receiver_effects.copy()
-        groups = connected_groups(self.network.observed)
-        for d, group in product(range(len(senders)), np.union1d(*groups)):
-            rows, columns = groups[0] == group, groups[1] == group
-            if not (rows.any() and columns.any()):  # an agent with no pair in this role
-                senders[d, rows], receivers[d, columns] = np.nan, np.nan
-                continue
-            levels = self.sender_levels[d, rows]
-            main = levels[self.finite[d, rows].sum(axis=1).argmax()]
-            above, below = levels - main, main - self.receiver_levels[d, columns]
-            alpha, gamma = senders[d, rows], receivers[d, columns]
-            gap = alpha[above == 0].sum() - gamma[below == 0].sum()
-            shift = gap / (np.sum(above == 0) + np.sum(below == 0))
-            senders[d, rows] = np.where(above == 0, alpha - shift, np.copysign(np.inf, above))
-            receivers[d, columns] = np.where(below == 0, gamma + shift, np.copysign(np.inf, below))
+        layout, count = self.network.layout, senders.shape[1]
+        labels = np.concatenate(connected_groups(layout, self.network.observed))
+        group = np.unique(labels, return_inverse=True)[1]
+        signs = np.where(np.arange(len(group)) < count, 1, -1)
+        alone = np.bincount(group)[group] == 1  # as is an agent with no pair in a role
+        for d, finite in enumerate(self.finite):
+            order = np.lexsort((-layout.by_sender(finite), group[:count]))
+            groups, first = np.unique(group[order], return_index=True)
+            main = np.zeros(len(group), dtype=np.int64)
+            main[groups] = self.sender_levels[d, order[first]]
+            rank = signs * (np.r_[self.sender_levels[d], self.receiver_levels[d]] - main[group])
+            both, inside = np.r_[senders[d], receivers[d]], rank == 0
+            gap = np.bincount(group, signs * both * inside)
+            both -= signs * (gap / np.maximum(np.bincount(group, inside), 1))[group]
+            both = np.where(alone, np.nan, np.where(inside, both, np.copysign(np.inf, rank)))
+            senders[d], receivers[d] = both[:count], both[count:]
         return senders, receivers
 
     @cached_property
@@ -158,8 +161,8 @@ class Fit:
         if self.kernel is not None:
             return self._derivatives[None, None, 2 if expected else 1]
         leading = (self.family.arity,) * 2
-        if expected and self.family.information is not None:
-            return self._scattered(self.family.information(*self._arguments), leading)
+        if expected and (information := self.family.expected_information):
+            return self._scattered(information(*self._arguments), leading)
         return -self._scattered(self.family.hessian(self._outcomes, *self._arguments), leading)
 
     @cached_property
@@ -220,9 +223,10 @@ def indices(network: Network, coefficients: Floats, *effects_and_levels: Any) ->
     """(D, ..., N, N): x′β + α + γ, from coefficients (D, ..., K) and effects (D, ..., N)."""
     stack = coefficients.shape[:-1]
     count, x = prod(stack), network.covariates.reshape(-1, network.pairs.size)
-    index = np.dot(coefficients.reshape(count, -1), x).reshape(count, *network.shape)
-    add_effects(index, *[np.ascontiguousarray(a).reshape(count, -1) for a in effects_and_levels])
-    index = index.reshape(*stack, *network.shape)
+    index = np.dot(coefficients.reshape(count, -1), x)
+    by_agent = [np.ascontiguousarray(a).reshape(count, -1) for a in effects_and_levels]
+    add_effects(index, *[*by_agent, network.layout.shapes])
+    index = index.reshape(*stack, *network.pairs.shape)
     if network.offset is not None:
         index[-1] += network.offset
     return index

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,17 @@ class Effects(NamedTuple):
     receivers: Floats
     sender_levels: Integers
     receiver_levels: Integers
+
+    @classmethod
+    def of(cls, *fits: Fit) -> "Effects":
+        each = (
+            (f.sender_effects, f.receiver_effects, f.sender_levels, f.receiver_levels) for f in fits
+        )
+        return cls(*(np.stack(arrays, axis=1) for arrays in zip(*each, strict=True)))
+
+    def part(self, subsamples: slice) -> "Effects":
+        arrays: Any = self
+        return Effects(*(array[:, subsamples] for array in arrays))
 
     def first(self) -> tuple[Floats, Floats, Integers, Integers]:
         """Those of the first subsample, each of shape (D, N)."""
@@ -114,13 +125,15 @@ class Fits:
         In a network with gaps, a pair may be all that joins its two agents. The subsample that
         lacks it then says nothing of its index, and the full sample's stands in.
         """
-        network = self.full.network
+        network, layout = self.full.network, self.full.network.layout
         index = indices(network, self.coefficients(part), *self.effects(part))
         if not network.complete:
             lost = np.isinf(index).any(axis=0) & self.full.active
             for m, observed in enumerate(self.observed(part)):
                 if (lost[m] & ~observed).any():
-                    senders, receivers = connected_groups(observed)
-                    apart = (senders[:, None] != receivers) & network.pairs
+                    senders, receivers = connected_groups(layout, observed)
+                    apart = (
+                        layout.of_sender(senders) != layout.of_receiver(receivers)
+                    ) & network.pairs
                     index[:, m, apart] = self.full.index()[:, apart]
         return index

@@ -10,7 +10,7 @@ from simstudy.arrays import Floats, Mask
 from simstudy.errors import InputError
 from simstudy.families import Family
 from simstudy.network import OFFSET, Network, Subsamples
-from simstudy.solver.existence import blank_fit, is_separated, unit_curvature
+from simstudy.solver.existence import blank_fit, is_separated, separates, unit_curvature
 from simstudy.solver.fit import Fit, Status
 from simstudy.solver.fits import Effects, Fits
 from simstudy.solver.hessian import Hessian, Step
@@ -18,7 +18,6 @@ from simstudy.solver.kernels.newton import ALIASED, STALLED_DEVIANCE
 from simstudy.solver.parts import Progress, in_parts
 
 _MOST_STEPS, _WARM_STEPS = 200, 4
-_EFFECTS = attrgetter("sender_effects", "receiver_effects", "sender_levels", "receiver_levels")
 _DAMPING = (0.0, 1e-3, 1e-2, 0.1, 0.5, 2.0, 10.0, 1e3)
 _MOST_CURVATURES = 10_000**2  # P² N² numbers, 800 MB
 
@@ -31,14 +30,14 @@ class GeneralSolver:
     """
 
     def __init__(self, network: Network, family: Family, tolerance: float = 1e-7) -> None:
-        if (family.arity * max(network.shape)) ** 2 > _MOST_CURVATURES:
+        if family.arity**2 * max(network.pairs.size, network.layout.largest**2) > _MOST_CURVATURES:
             most = int(_MOST_CURVATURES**0.5 / family.arity)
             raise InputError(
-                f"This {family.name} model is limited to {most:,} agents, not "
-                f"{max(network.shape):,}. Use a part of the network, or a simpler family."
+                f"This {family.name} model is limited to {most:,} agents, or to as many pairs in "
+                "several networks. Use a part of the data, or a simpler family."
             )
         self._tolerance = tolerance
-        self.fit, self._hessian = self._maximize(_rough_start(blank_fit(network, family)))
+        self.fit, self.hessian = self._maximize(_rough_start(blank_fit(network, family)))
 
     def refit(
         self, subsamples: Subsamples, n_jobs: int = 1, progress: Progress | None = None
@@ -54,18 +53,12 @@ class GeneralSolver:
                 hessians[m] = hessian.concentrated
             fits[m] = replace(fit, network=full.network)  # keep O(N) numbers of each, not O(N²)
 
-        def effects(part: slice) -> Effects:
-            each = (
-                np.stack(arrays, axis=1) for arrays in zip(*map(_EFFECTS, fits[part]), strict=True)
-            )
-            return Effects(*each)
-
         in_parts(solve, count, 1, n_jobs, progress)
         status, parameters = (
             np.array([f.status for f in fits]),
             np.array([f.parameters for f in fits]),
         )
-        return Fits(full, subsamples, status, parameters, hessians, effects)
+        return Fits(full, subsamples, status, parameters, hessians, Effects.of(*fits).part)
 
     @cached_property
     def _scales(self) -> tuple[Floats, Floats]:
@@ -80,9 +73,9 @@ class GeneralSolver:
         blank, full = blank_fit(network, self.fit.family), self.fit
         if full.status == Status.CONVERGED:
             near = moved(blank, Step(full.parameters, full.sender_effects, full.receiver_effects))
-            if self._hessian is not None and np.array_equal(blank.finite, full.finite):
+            if self.hessian is not None and np.array_equal(blank.finite, full.finite):
                 # The first step can use the full sample's scores and factorisation.
-                stepped = moved(near, self._hessian.solve(self._score * blank.active))
+                stepped = moved(near, self.hessian.solve(self._score * blank.active))
                 if (refined := self._refine(stepped)) is not None:
                     return refined
                 near = max(near, stepped, key=attrgetter("objective"))
@@ -132,11 +125,12 @@ class GeneralSolver:
                 break
             hessian, free, damping = found
             step = hessian.solve(score, free=free)
-            common, overall = _lengths(step, hessian.moves(step), *_scales(fit, score, curvature))
+            moves = hessian.moves(step)
+            common, overall = _lengths(step, moves, *_scales(fit, score, curvature))
             slack = STALLED_DEVIANCE * (abs(objective) + 0.05)
             if gain < slack and (common > 1e-3 or not free.all()):
                 if separated is None:
-                    separated = not free.all() or is_separated(fit)
+                    separated = not free.all() or separates(fit, moves) or is_separated(fit)
                 if separated:
                     return replace(fit, status=Status.SEPARATED), hessian
             if max(common, overall) < self._tolerance and free.all() and damping <= _DAMPING[1]:

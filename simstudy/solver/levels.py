@@ -1,8 +1,12 @@
 """Which effects are infinite: the components of the graph that the outcomes draw."""
 
+import numpy as np
+
 from simstudy.arrays import Floats, Integers, Mask
+from simstudy.network.layout import Layout
 from simstudy.solver.kernels.memory import new_components
 from simstudy.solver.kernels.preparation import label_components
+from simstudy.solver.kernels.reachability import LEVEL_BITS
 
 
 def find_arcs(present: Mask, limits: Floats | float) -> tuple[Mask, Mask]:
@@ -10,13 +14,27 @@ def find_arcs(present: Mask, limits: Floats | float) -> tuple[Mask, Mask]:
     return present & (limits >= 0), present & (limits <= 0)
 
 
-def find_levels(rises: Mask, falls: Mask) -> tuple[Integers, Integers]:
+def find_levels(layout: Layout, rises: Mask, falls: Mask) -> tuple[Integers, Integers]:
     """The senders' and the receivers' levels for one index. See `Fit`."""
-    components = new_components(*rises.shape)
-    label_components(rises, falls, components)
-    return components.sender_levels, components.receiver_levels
+    senders, receivers = (np.empty(side, np.int64) for side in layout.sides)
+    for batch, *arcs in zip(
+        layout.batches, layout.stacks(rises), layout.stacks(falls), strict=True
+    ):
+        levels = batch.of_senders(senders), batch.of_receivers(receivers)
+        label_components(arcs[0], arcs[1], new_components(*batch.shape[1:]), *levels)
+    return distinct_levels(layout, senders, receivers)
 
 
-def connected_groups(present: Mask) -> tuple[Integers, Integers]:
+def distinct_levels(
+    layout: Layout, senders: Integers, receivers: Integers
+) -> tuple[Integers, Integers]:
+    """Levels that were found within each network, made to differ between networks."""
+    if layout.single:
+        return senders, receivers
+    networks = [layout.network_of(side) << LEVEL_BITS for side in (0, 1)]
+    return senders + networks[0], receivers + networks[1]
+
+
+def connected_groups(layout: Layout, present: Mask) -> tuple[Integers, Integers]:
     """A label for each sender and each receiver, shared by those that pairs connect."""
-    return find_levels(*find_arcs(present, 0.0))
+    return find_levels(layout, *find_arcs(present, 0.0))

@@ -24,9 +24,7 @@ def separating_covariates(fit: Fit) -> list[int]:
         return running
 
     def alone(k: int) -> Fit:
-        settings = network.directed, network.self_links, "omit", network.bipartite
-        x = network.covariates[k]
-        return solve(Network(network.outcome, x, (), (), *settings), fit.family).fit
+        return solve(network.filled(network.outcome, network.covariates[k]), fit.family).fit
 
     return [k for k in running if alone(k).status == Status.SEPARATED] or running
 
@@ -49,7 +47,7 @@ def separated_zeros(network: Network, family: Family) -> tuple[Mask, list[int]]:
     combinations vanish at every positive count, so the linear program over them is small.
     """
     zeros = blank_fit(network, family).active & (network.outcome == 0)
-    separated = np.zeros(network.shape, dtype=bool)
+    separated = np.zeros(zeros.shape, dtype=bool)
     if not (zeros.any() and network.terms):
         return separated, []
     positive = blank_fit(network.without(*np.nonzero(network.outcome == 0)), family)
@@ -64,7 +62,7 @@ def separated_zeros(network: Network, family: Family) -> tuple[Mask, list[int]]:
     moves = left[:, zeros].T @ vanishing
     moves /= np.abs(moves).max(axis=0)
     # Groups that no positive count connects can also shift against each other.
-    senders, receivers = np.nonzero(zeros)
+    senders, receivers = network.layout.ends(*np.nonzero(zeros))
     groups = positive.sender_levels[0, senders], positive.receiver_levels[0, receivers]
     rows, row_of_pair = np.unique(
         np.column_stack([np.where(np.abs(moves) < 1e-7, 0.0, moves).round(10), *groups]),

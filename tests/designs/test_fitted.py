@@ -52,7 +52,7 @@ def test_the_truth_is_what_draws_the_links_and_the_degrees_are_the_datas(kind):
     assert design.truth == result.coef().to_dict()
     shares = mean_network(design, 1500)
     assert np.array_equal(shares.observed, result.network.observed)
-    limit = Sample(shares, replace(FAMILIES["logit"], for_outcome=None)).fit
+    limit = Sample(shares, replace(FAMILIES["logit"], outcome=None)).fit
     error = 4 * result.se()["x"] / 1500**0.5
     assert limit.parameters[0] == pytest.approx(design.truth["x"], abs=error)
     assert abs(Sample(result.network, "logit").fit.parameters[0] - design.truth["x"]) > error
@@ -140,8 +140,7 @@ def test_counts_that_vary_more_than_the_draws_would_are_warned_of():
         ({}, {"n": 5}, "from 6 to 5,000"),
         ({"receivers": 90}, {"n": 16}, "4 senders and 12 receivers"),
         ({}, {"density": 0}, "cannot be reached"),
-        ({"family": "poisson"}, {"density": 0.2}, "probit or a logit"),
-        ({"family": "poisson", "variance_power": 2}, {}, "not a count"),
+        ({"family": "poisson"}, {"density": 0.2}, "binary family"),
     ],
 )
 def test_what_cannot_be_drawn_is_refused(settings, arguments, message):

@@ -124,7 +124,7 @@ def test_what_is_not_validated_for_gaps_is_refused_by_name():
         specification_test(sample, "reciprocity")
     with pytest.raises(InputError, match="clustering needs every pair"):
         estimate_averages(sample, ["clustering"])
-    with pytest.raises(InputError, match="Use analytical"):
+    with pytest.raises(InputError, match="weighted_jackknife"):
         ESTIMATORS["dzemski"](sample)
 
 

@@ -50,7 +50,7 @@ def test_conditional_logit_standard_error(net50):
 
 
 def test_split_jackknife_with_halves_by_id(net50):
-    sample, halves = Sample(net50, "probit"), half_sets(np.arange(50))
+    sample, halves = Sample(net50, "probit"), half_sets(net50, [np.arange(50)] * 2)
     estimate = corrected(sample.fit.parameters, sample.refit(halves).parameters, halves)
     assert estimate[0] == close(1.096256)
 

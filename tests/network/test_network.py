@@ -47,12 +47,14 @@ def test_the_third_set_is_the_papers():
 
 
 def test_an_agent_set_is_a_row_and_a_column():
-    kept = 1 - dropped_counts(agent_sets(6), 6)[4]
+    kept = 1 - dropped_counts(agent_sets(Network(np.eye(6), self_links=True)), 6)[4]
     assert kept.sum() == 25 and not kept[4].any() and not kept[:, 4].any()
 
 
 def test_odd_halves_share_the_middle_agent():
-    kept = 1 - dropped_counts(half_sets(np.arange(7)[::-1]), 7)
+    kept = 1 - dropped_counts(
+        half_sets(Network(np.eye(7), self_links=True), [np.arange(7)[::-1]] * 2), 7
+    )
     assert np.flatnonzero(kept[0].any(axis=1)).tolist() == [3, 4, 5, 6]
     assert np.flatnonzero(kept[3].any(axis=0)).tolist() == [0, 1, 2, 3]
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
 from itertools import cycle
-from math import perm
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from simstudy.averages.specification.transitivity import transitivity_sums
 from simstudy.errors import InputError
 from simstudy.estimators import Sample
 from simstudy.estimators.correction import corrected
-from simstudy.estimators.inference.variance import dyad_covariance
+from simstudy.estimators.inference.variance import clustered_covariance
 from simstudy.network import Subsamples, uses_diagonals
 from simstudy.solver import Fit, Fits, Hessian, in_parts
 
@@ -29,7 +28,7 @@ def values_by_method(
 ) -> Floats:
     """T by each of `METHODS` up to number `last_method`, and beyond it where that comes free."""
     links = sample.network.links
-    full = statistic.value(links, links - residuals(sample.fit))[None]
+    full = statistic.value(links, links - residuals(sample.fit), sample.network.layout)[None]
     if last_method == 0:
         return full
     each = []
@@ -56,9 +55,11 @@ class LeaveOutTerms:
     def __init__(self, sample: Sample, statistic: Statistic, fits: Fits) -> None:
         self._statistic, self._fits, self._network = statistic, fits, sample.network
         self._n_jobs, self._report = sample.n_jobs, sample.reporter("Testing in subsamples")
-        self._share = _share_kept(fits.subsamples, self._network.size, statistic.links)
+        self._share = _share_kept(fits.subsamples, statistic.links)
         binary = sample.family.binary
-        self.as_published = statistic.is_papers and binary and uses_diagonals(sample.network)
+        self._layout = sample.network.layout
+        papers_sets = self._layout.single and uses_diagonals(sample.network)
+        self.as_published = statistic.is_papers and binary and papers_sets
         compiled = binary and fits.kernel_state is not None
         self._by_kernel = compiled and isinstance(statistic, Transitivity)
         self._refitted: tuple[Floats, Floats | None] | None = None
@@ -86,13 +87,15 @@ class LeaveOutTerms:
             if self._by_kernel:
                 return transitivity_sums(self._network, fits, part, residual)[0] / self._triads
             observed = fits.observed(part)
-            return self._statistic.value(links * observed, (links - residual) * observed)
+            return self._statistic.value(
+                links * observed, (links - residual) * observed, self._layout
+            )
 
         return self._each(sums, 1)[0] / self._share
 
     @property
     def _triads(self) -> int:
-        return perm(self._network.size, 3)
+        return self._layout.arrangements(3)
 
     def _at_own_estimates(self, weighted: bool, part: slice) -> tuple[Floats, Floats | None]:
         fits, statistic = self._fits, self._statistic
@@ -101,10 +104,12 @@ class LeaveOutTerms:
             return sums / self._triads, squares
         at, observed, links = Arguments.stack(fits, part), fits.observed(part), self._network.links
         mean = at.mean()
-        sums = statistic.value(links * observed, fitted(at.indices, mean, links, observed))
+        sums = statistic.value(
+            links * observed, fitted(at.indices, mean, links, observed), self._layout
+        )
         if not weighted:
             return sums, np.zeros_like(sums)
-        return sums, _influence_squares(fits, part, statistic.regressor(links, mean))
+        return sums, _influence_squares(fits, part, statistic.regressor(links, mean, self._layout))
 
     def _each(self, compute: Callable[[slice], Any], rows: int) -> Floats:
         """(rows, M), computed in parts."""
@@ -114,7 +119,7 @@ class LeaveOutTerms:
         def fill(part: slice) -> None:
             table[:, part] = compute(part)
 
-        by_kernel = max(1, _PAIRS_AT_ONCE // self._network.size**2)
+        by_kernel = max(1, _PAIRS_AT_ONCE // self._layout.cells)
         size = by_kernel if self._by_kernel else self._fits.stack_size
         in_parts(fill, len(self._share), size, self._n_jobs, self._report)
         return table
@@ -129,7 +134,7 @@ def _influence_squares(fits: Fits, part: slice, regressors: Floats) -> Floats:
     for m, regressor in zip(range(part.start, part.stop), cycle(regressors)):
         fit = fits.member(m)
         h = through_estimates(fit, Hessian(fit, fit.curvature()), regressor)
-        squares.append(dyad_covariance(h[None], fit.network).item())
+        squares.append(clustered_covariance(h[None], fit.network).item())
     return np.array(squares)
 
 
@@ -140,9 +145,10 @@ def through_estimates(fit: Fit, hessian: Hessian, regressor: Floats) -> Floats:
 
 
 @lru_cache(maxsize=2)
-def _share_kept(subsamples: Subsamples, size: int, links: float) -> Floats:
+def _share_kept(subsamples: Subsamples, links: float) -> Floats:
     """(M,): the chance that a subsample holds all r links: as a rule, (N − r − 1)/(N − 1)."""
-    widths = np.diff(subsamples.starts) // size
+    widths = subsamples.widths
+    assert widths is not None
     diagonals = widths.sum()
     if widths.max() + links > diagonals:
         raise InputError("leave_out leaves too few pairs for this test. Choose a smaller one.")

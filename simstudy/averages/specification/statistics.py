@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import perm
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from simstudy.arrays import Floats, Mask
 from simstudy.averages.triads import off_diagonal, triangle_gradient, triangle_share
 from simstudy.errors import InputError
-from simstudy.network import Network, leave_out_sets
+from simstudy.network import Layout, Network, network_sets
 from simstudy.solver import Fit
 
 
@@ -36,16 +35,16 @@ class Statistic(Protocol):
 
     def __hash__(self) -> int: ...
 
-    def value(self, links: Floats, mean: Floats) -> Floats:
+    def value(self, links: Floats, mean: Floats, layout: Layout) -> Floats:
         """The sum of the terms that a sample holds, over the number of all terms.
 
         Both arguments are zero at the pairs that it lacks, and may be stacks of matrices.
         """
 
-    def regressor(self, links: Floats, mean: Floats) -> Floats:
+    def regressor(self, links: Floats, mean: Floats, layout: Layout) -> Floats:
         """(..., N, N): minus its derivative in each mean."""
 
-    def gradient(self, mean: Floats, residual: Floats) -> Floats | None:
+    def gradient(self, mean: Floats, residual: Floats, layout: Layout) -> Floats | None:
         """(N, N): its derivative in each outcome, at mean + residual; None to use `regressor`."""
 
 
@@ -70,13 +69,14 @@ class Covariance:
     whole_dyads: bool = False
     leverage_power: float = 1.0
 
-    def value(self, links: Floats, mean: Floats) -> Floats:
-        return np.einsum("...ij,...ij->...", links - mean, self.regressor(links, mean))
+    def value(self, links: Floats, mean: Floats, layout: Layout) -> Floats:
+        return np.einsum("...ij,...ij->...", links - mean, self.regressor(links, mean, layout))
 
-    def regressor(self, links: Floats, mean: Floats) -> Floats:
-        return off_diagonal(self.function(off_diagonal(links))) / perm(links.shape[-1], 2)
+    def regressor(self, links: Floats, mean: Floats, layout: Layout) -> Floats:
+        each = layout.each(lambda y: off_diagonal(self.function(off_diagonal(y))), links)
+        return each / layout.arrangements(2)
 
-    def gradient(self, mean: Floats, residual: Floats) -> Floats | None:
+    def gradient(self, mean: Floats, residual: Floats, layout: Layout) -> Floats | None:
         return None
 
 
@@ -84,9 +84,16 @@ class Covariance:
 class Transitivity(Covariance):
     """The covariance of the residuals with the share of two-step paths."""
 
-    def gradient(self, mean: Floats, residual: Floats) -> Floats:
-        y, u = off_diagonal(mean + residual), off_diagonal(residual)
-        return off_diagonal(y @ y + u @ y.T + y.T @ u) / perm(len(y), 3)
+    def gradient(self, mean: Floats, residual: Floats, layout: Layout) -> Floats:
+        def gradient(outcomes: Floats, residuals: Floats) -> Floats:
+            y, u = off_diagonal(outcomes), off_diagonal(residuals)
+            return off_diagonal(y @ y + u @ y.mT + y.mT @ u) / _third_agents(y)
+
+        return layout.each(gradient, mean + residual, residual) / layout.arrangements(2)
+
+
+def _third_agents(y: Floats) -> int:
+    return max(y.shape[-1] - 2, 1)
 
 
 @dataclass(frozen=True)
@@ -103,14 +110,14 @@ class ExcessTriangles:
     def name(self) -> str:
         return f"{self.kind}_triangles"
 
-    def value(self, links: Floats, mean: Floats) -> Floats:
-        return triangle_share(self.kind, links) - triangle_share(self.kind, mean)
+    def value(self, links: Floats, mean: Floats, layout: Layout) -> Floats:
+        return triangle_share(self.kind, links, layout) - triangle_share(self.kind, mean, layout)
 
-    def regressor(self, links: Floats, mean: Floats) -> Floats:
-        return triangle_gradient(self.kind, mean)
+    def regressor(self, links: Floats, mean: Floats, layout: Layout) -> Floats:
+        return triangle_gradient(self.kind, mean, layout)
 
-    def gradient(self, mean: Floats, residual: Floats) -> Floats:
-        return triangle_gradient(self.kind, mean + residual)
+    def gradient(self, mean: Floats, residual: Floats, layout: Layout) -> Floats:
+        return triangle_gradient(self.kind, mean + residual, layout)
 
 
 TESTS: dict[str, Statistic] = {
@@ -118,7 +125,7 @@ TESTS: dict[str, Statistic] = {
     for statistic in (
         Covariance("reciprocity", lambda y: y.mT, links=2),
         Transitivity(
-            "transitivity", lambda y: y @ y / (y.shape[-1] - 2), links=3, leverage_power=0.5
+            "transitivity", lambda y: y @ y / _third_agents(y), links=3, leverage_power=0.5
         ),
         ExcessTriangles("transitive"),
         ExcessTriangles("cyclic"),
@@ -140,16 +147,20 @@ def own_statistic(function: Callable[[Floats], Any], network: Network) -> Covari
             )
         return off_diagonal(result)
 
-    y, sets = off_diagonal(network.links), leave_out_sets(network.size)
-    _refuse_own_outcome(checked, y, network.directed)
-    whole, lost = np.abs(checked(y)).sum(), 0.0
+    def every_s(links: Floats) -> Floats:
+        return network.layout.each(lambda stack: checked(off_diagonal(stack)), links)
+
+    y, sets = network.links, network_sets(network)
+    fullest = max(network.layout.matrices(y), key=np.count_nonzero)
+    _refuse_own_outcome(checked, off_diagonal(fullest), network.directed)
+    whole, lost = np.abs(every_s(y)).sum(), 0.0
     if whole == 0:
         raise InputError("The test's S is zero for every pair, so there is nothing to test.")
     for k in range(len(sets)):
         kept = network.without(*sets.dropped(k))
-        lost += 1 - np.abs(checked(off_diagonal(kept.links)))[kept.observed].sum() / whole
+        lost += 1 - np.abs(every_s(kept.links))[kept.observed].sum() / whole
     degree = round(lost) - 1
-    is_product = degree > 0 and np.allclose(checked(y / 2) * 2**degree, checked(y), atol=0)
+    is_product = degree > 0 and np.allclose(every_s(y / 2) * 2**degree, every_s(y), atol=0)
     name = getattr(function, "__name__", "<>")
     name = "own_test" if name.startswith("<") else name
     return Covariance(name, checked, degree + 1 if is_product else max(lost, 1.0), is_product)

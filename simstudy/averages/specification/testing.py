@@ -1,6 +1,5 @@
 """A specification test: its statistic, and a standard error by formula or by the bootstrap."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -13,14 +12,12 @@ from simstudy.averages.specification.corrections import METHODS, values_by_metho
 from simstudy.averages.specification.statistics import TESTS, Statistic, own_statistic
 from simstudy.averages.specification.std_errors import (
     first_order_variance,
-    formula_caution,
     jackknife_variance,
     sampling_variance,
 )
 from simstudy.errors import (
     EstimationError,
     InputError,
-    SimstudyWarning,
     check_choice,
     check_integer,
 )
@@ -79,8 +76,6 @@ def specification_test(
             variance += np.mean([jackknife_variance(sample, statistic, f) for f in labelings])
             variance += (value - by_method[1]) ** 2  # what weighting the subsamples adds
         std_error = np.sqrt(variance)
-        if caution := formula_caution(sample, method, callable(test)):
-            warnings.warn(caution, SimstudyWarning, stacklevel=2)
     if not np.isfinite(value) or not std_error > 0:
         raise EstimationError(
             f"The {statistic.name} statistic has no value or no variance here: the network has "

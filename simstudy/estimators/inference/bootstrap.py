@@ -1,6 +1,5 @@
 """Networks drawn from a fitted model."""
 
-import warnings
 from collections.abc import Callable
 from threading import Lock
 from typing import TypeVar
@@ -8,14 +7,17 @@ from typing import TypeVar
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.errors import EstimationError, InputError, SimstudyWarning
+from simstudy.errors import EstimationError, InputError, warn
 from simstudy.estimators.inference.variance import OVERDISPERSED, error_variance, poisson_dispersion
 from simstudy.estimators.sample import Sample
 from simstudy.estimators.usage import watching
+from simstudy.messages import Message
 from simstudy.solver import Fit, in_parts
 
 _MOST_PAIRS_KEPT = 250_000  # about 60 MB of fits
-_WITHOUT = 'Do without the bootstrap; for intervals, vcov="dyadic_hc3" assumes no distribution'
+_WITHOUT = Message(
+    "Do without the bootstrap: ", {"vcov": "dyadic_hc3"}, " assumes no distribution."
+)
 
 Outcome = TypeVar("Outcome")
 
@@ -29,12 +31,7 @@ def draw_outcome(fit: Fit, rng: np.random.Generator, variance: float = 1.0) -> F
         outcome = mean + np.sqrt(variance) * rng.standard_normal(network.outcome.shape)
     else:
         outcome = family.require("draw", "The bootstrap")(rng, *indices, *fit.extras)
-    return outcome if network.directed else mirrored(outcome)
-
-
-def mirrored(matrix: Floats) -> Floats:
-    """The symmetric matrix with this upper triangle."""
-    return np.where(np.tri(len(matrix), k=-1, dtype=bool), matrix.T, matrix)
+    return outcome if network.directed else network.layout.mirrored(outcome)
 
 
 def resample(
@@ -70,21 +67,21 @@ def count_failures(failed: int, count: int, cause: str = "") -> None:
     message = f"{failed} of {count} bootstrap draws could not be fitted"
     message += f" (first: {cause.rstrip('.')})" if cause else ""
     if failed > count / 2:
-        raise EstimationError(f"{message}. {_WITHOUT}.")
+        raise EstimationError(f"{message}. ", _WITHOUT)
     if failed:
-        warnings.warn(f"{message}; the result rests on the rest.", SimstudyWarning, stacklevel=2)
+        warn(f"{message}; the result rests on the rest.")
 
 
 def _check_poisson(fit: Fit) -> None:
     """The pseudo-likelihood assumes only a mean, but drawing from it assumes much more."""
     if (dispersion := poisson_dispersion(fit)) is None:
         raise InputError(
-            f"The bootstrap draws Poisson counts, but this outcome is not a count. {_WITHOUT}."
+            "The bootstrap draws Poisson counts, but this outcome is not a count. ", _WITHOUT
         )
     if dispersion > OVERDISPERSED:
-        warnings.warn(
+        warn(
             f"The outcome's variance is {dispersion:.3g} times the Poisson's, so the bootstrap "
-            f"understates its noise. {_WITHOUT}. Or use the negative_binomial family.",
-            SimstudyWarning,
-            stacklevel=2,
+            "understates its noise. ",
+            _WITHOUT,
+            " Or use the negative_binomial family.",
         )

@@ -25,29 +25,36 @@ def with_finite_effects(fit: Fit) -> Fit:
     zeros = np.zeros(fit.sender_effects.shape), np.zeros(fit.receiver_effects.shape)
     levels = zeros[0].astype(np.int64), zeros[1].astype(np.int64)
     blank = Fit(network, fit.family, fit.status, fit.parameters, *zeros, *levels, fit.kernel)
-    index, y = blank.index()[0], network.outcome
+    index, layout = blank.index()[0], network.layout
+    with np.errstate(invalid="ignore"):
+        rests = index + layout.of_receiver(receivers), index + layout.of_sender(senders)
     return replace(
         blank,
-        sender_effects=_restored(fit, senders, index + receivers, y)[None],
-        receiver_effects=_restored(fit, receivers, index.T + senders, y.T)[None],
+        sender_effects=_restored(fit, 0, senders, rests[0])[None],
+        receiver_effects=_restored(fit, 1, receivers, rests[1])[None],
     )
 
 
-def _restored(fit: Fit, effects: Floats, rest: Floats, outcome: Floats) -> Floats:
-    """One side's effects, with agents in rows. `rest` is the index without them."""
+def _restored(fit: Fit, side: int, effects: Floats, rest: Floats) -> Floats:
+    """The senders' effects (side 0) or the receivers'. `rest` is the index without them."""
+    layout, outcome = fit.network.layout, fit.network.outcome
+    total, spread = layout.margins[side]
     result, counted = np.where(np.isfinite(effects), effects, 0.0), np.isfinite(rest + outcome)
     for sign, surprise in ((-1.0, 1.0), (1.0, 0.0)):
         lost = effects == sign * np.inf
         if not lost.any():
             continue
-        singles = np.count_nonzero((outcome == surprise).sum(axis=1) == 1)
+        singles = np.count_nonzero(total(outcome == surprise) == 1)
         wanted = min(max(singles, _MOST_SURPRISES) / lost.sum(), _MOST_SURPRISES)
-        # Both links are symmetric, so the chance of a surprise is the mean at −sign × the index.
-        against = np.where(counted[lost], -sign * rest[lost], -np.inf)
-        against = np.vstack([against, np.full((1, against.shape[1]), -np.inf)])  # fills a vector
-        distance = np.full(len(against), 0.0)
+        pairs = np.nonzero(counted & spread(lost))
+        agent, distance = layout.ends(*pairs)[side], np.zeros(len(effects))
         for halving in range(1, _HALVINGS):
-            expected = fit.mean_at(against - distance[:, None]).sum(axis=1)
-            distance += np.where(expected > wanted, 1, -1) * _FARTHEST / 2**halving
-        result[lost] = sign * distance[:-1]
+            # The objective of a binary family is the logarithm of an outcome's chance.
+            index = rest[pairs] + sign * distance[agent]
+            chances = np.exp(fit.family.objective(np.full(len(agent), surprise), index))
+            expected = np.bincount(agent, chances, len(effects))
+            # An agent with no finite partner has no scale, and stays as it was seen.
+            further = (expected > wanted) | (np.bincount(agent, minlength=len(effects)) == 0)
+            distance += np.where(further, 1, -1) * _FARTHEST / 2**halving
+        result[lost] = sign * distance[lost]
     return result

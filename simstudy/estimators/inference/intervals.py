@@ -6,7 +6,6 @@ is the estimate ± c standard errors, where c is a quantile of the draws' |t| an
 
 import inspect
 import math
-import warnings
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial, wraps
@@ -18,14 +17,15 @@ from simstudy.arrays import Floats
 from simstudy.errors import (
     EstimationError,
     InputError,
-    SimstudyWarning,
     check_choice,
     check_integer,
+    warn,
 )
 from simstudy.estimators.estimate import Estimate, check_level
 from simstudy.estimators.inference.bootstrap import count_failures, resample
 from simstudy.estimators.inference.finite_effects import with_finite_effects
 from simstudy.estimators.sample import Sample
+from simstudy.messages import Message
 from simstudy.solver import Fit, Status
 
 INTERVALS = ("wald", "bootstrap")
@@ -108,18 +108,16 @@ def bootstrap_interval(
     if estimate.status == "separated" or own.status == Status.SEPARATED:
         reach, p_value = np.full(count, np.inf), np.ones(count)
         if estimate.status != "separated":
-            warnings.warn(
+            warn(
                 "The sample has no finite MLE to draw networks from, so the bootstrap interval is "
-                "the whole line. An Estimate can name another model to draw from, as its `fit`.",
-                SimstudyWarning,
-                stacklevel=2,
+                "the whole line. An Estimate can name another model to draw from, as its `fit`."
             )
             estimate = replace(estimate, status="separated")
     else:
         model = sample.shared(("model to draw from", own), partial(with_finite_effects, own))
         ratios = partial(_t_ratios, sample, again, truth(model), model, draws)
         each = sample.shared(("t ratios", key, draws), ratios)
-        _report(each)
+        _report(each, sample.family.binary)
         ranked = np.sort([drawn.t for drawn in each if drawn.t is not None], axis=0)
         rank = math.ceil(round(level * (len(ranked) + 1), 6))
         critical = ranked[rank - 1] if rank <= len(ranked) else np.inf
@@ -150,21 +148,25 @@ def _t_ratios(
             return _Drawn(None, error=f"{type(error).__name__}: {error}")
         with np.errstate(all="ignore"):
             t = np.abs(result.estimate - truth) / result.std_error
-        return _Drawn(None if np.isnan(t).any() else t, result.status == "separated")
+        if result.status == "separated":  # its interval is the whole line, whatever its sandwich
+            return _Drawn(np.zeros_like(t), separated=True)
+        return _Drawn(None if np.isnan(t).any() else t)
 
     return resample(sample, draws, attempt, model)
 
 
-def _report(each: list[_Drawn]) -> None:
+def _report(each: list[_Drawn], binary: bool) -> None:
     cause = next((drawn.error for drawn in each if drawn.error), "")
+    separated = sum(drawn.separated for drawn in each)
+    lost = f"{separated} of {len(each)} bootstrap draws have no finite estimate"
+    remedy = (
+        Message(" With ", {"method": "bias_reduced"}, ", every draw has one.") if binary else ""
+    )
+    if separated > len(each) / 2:
+        raise EstimationError(f"{lost}, which is too many for an interval.", remedy)
+    if separated:
+        warn(f"{lost}, and count as covering, which shortens the interval.", remedy)
     count_failures(sum(drawn.t is None for drawn in each), len(each), cause)
-    if separated := sum(drawn.separated for drawn in each):
-        warnings.warn(
-            f"{separated} of {len(each)} bootstrap draws have no finite estimate, and count at "
-            'the point where the optimiser stopped. method="bias_reduced" has none such.',
-            SimstudyWarning,
-            stacklevel=2,
-        )
 
 
 def _coefficients(terms: tuple[str, ...], model: Fit) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simstudy.arrays import Floats
+from simstudy.arrays import Floats, Integers
 from simstudy.errors import EstimationError, check_choice
 from simstudy.estimators.estimate import Estimate, status_of
 from simstudy.estimators.inference.leverage import Leverage, dyad_leverage
@@ -29,20 +29,45 @@ def information(sample: Sample, fit: Fit) -> Hessian:
     return sample.shared(("information", fit), factor)
 
 
-def dyad_covariance(influences: Floats, network: Network) -> Floats:
-    """Σ over dyads of (g_ij + g_ji)(g_ij + g_ji)′, from g of shape (Q, N, N)."""
-    flat = len(influences), network.pairs.size
+def clustered_covariance(influences: Floats, network: Network) -> Floats:
+    """Σ over clusters of g g′, where g sums the influences (Q, N, N) of a cluster's pairs.
+
+    A cluster is a dyad unless the network says otherwise. Two ways of clustering combine as in
+    Cameron, Gelbach and Miller (2011), with any negative eigenvalue set to zero.
+    """
+    shape = len(influences), network.pairs.size
+    flat = influences.reshape(shape)
+
+    def by(clusters: Integers) -> Floats:
+        sums = np.array([np.bincount(clusters.ravel(), row) for row in flat], ndmin=2)[: len(flat)]
+        return sums @ sums.T
+
+    match network.clusters:
+        case (clusters,):
+            return by(clusters)
+        case (first, second):
+            both = np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
+            return _semidefinite(by(first) + by(second) - by(both))
     if network.bipartite:  # a pair has one direction
-        return np.inner(influences.reshape(flat), influences.reshape(flat))
-    twice = (influences + influences.mT).reshape(flat)  # each dyad, in both of its places
-    own = np.diagonal(influences, axis1=1, axis2=2)
-    return twice @ twice.T / 2 - own @ own.T
+        return flat @ flat.T
+    twice = (influences + network.layout.transposed(influences)).reshape(shape)
+    own = influences[:, network.layout.compare(np.equal)]
+    return twice @ twice.T / 2 - own @ own.T  # each dyad is in both of its places
+
+
+def _semidefinite(matrix: Floats) -> Floats:
+    if not np.isfinite(matrix).all():
+        return matrix
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    units = np.outer(*[np.where(scale > 0, scale, 1.0)] * 2)
+    values, vectors = np.linalg.eigh(matrix / units)
+    return (vectors * np.maximum(values, 0.0)) @ vectors.T * units
 
 
 def with_design_effect(
     inverse_information: Floats, influences: Floats, plain: Floats, network: Network
 ) -> Floats:
-    """A model's own covariance, widened by the factor that clustering by dyad widens a sandwich.
+    """A model's own covariance, widened by the factor that clustering widens a sandwich.
 
     This stands for the sandwich at a bias-reduced fit, whose shrunken effects make the sandwich
     itself up to a third too small in a sparse network. `plain` are the influences with no
@@ -50,7 +75,7 @@ def with_design_effect(
     """
     alone = np.square(plain).sum(axis=(1, 2))
     factors = np.sqrt(
-        np.diag(dyad_covariance(influences, network)) / np.where(alone > 0, alone, 1.0)
+        np.diag(clustered_covariance(influences, network)) / np.where(alone > 0, alone, 1.0)
     )
     return inverse_information * np.outer(factors, factors)
 
@@ -68,9 +93,10 @@ def leverage(sample: Sample, fit: Fit) -> Leverage:
 
 def error_variance(fit: Fit) -> float:
     """The residual variance, allowing for the parameters fitted."""
-    active = fit.active
-    effects = active.any(axis=0).sum() + active.any(axis=1).sum()
-    effects -= len(np.unique(fit.sender_levels[0, active.any(axis=1)]))  # one for each component
+    active, layout = fit.active, fit.network.layout
+    senders, receivers = layout.by_sender(active) > 0, layout.by_receiver(active) > 0
+    effects = senders.sum() + receivers.sum()
+    effects -= len(np.unique(fit.sender_levels[0, senders]))  # one for each component
     freedom = active.sum() - effects - len(fit.parameters) * (1 if fit.network.directed else 2)
     return float(np.sum((fit.network.outcome - fit.mean())[active] ** 2) / max(freedom, 1))
 
@@ -98,7 +124,7 @@ def coefficient_estimate(
         ("covariance", fit, vcov), lambda: _covariance(sample, fit, vcov, at is None)
     )
     if not np.isfinite(values).all():
-        raise EstimationError("The correction is not finite. Try `bias_reduced`.")
+        raise EstimationError("The correction is not finite. Try ", {"method": "bias_reduced"}, ".")
     return Estimate(
         fit.names,
         values,
@@ -130,7 +156,7 @@ def _covariance(sample: Sample, fit: Fit, vcov: str, is_mle: bool) -> Floats:
         for q in range(len(inverse)):
             partialled[:, q] = (hessian.residual(q) * each).sum(axis=1)
         if is_mle:
-            covariance = inverse @ dyad_covariance(partialled[0], fit.network) @ inverse
+            covariance = inverse @ clustered_covariance(partialled[0], fit.network) @ inverse
         else:
             influences, plain = (np.tensordot(inverse, kind, 1) for kind in partialled)
             covariance = with_design_effect(inverse, influences, plain, fit.network)

@@ -163,14 +163,15 @@ def describe_removed(model: Model, fit: Fit, notes: Notes) -> None:
     lowest = "with no links" if low == 0 else "always at the lowest outcome"
     highest = "with every link" if high == 1 else "always at the highest outcome"
     states = {lowest: network.outcome == low, highest: network.outcome == high}
-    roles = {"sender": 1, "receiver": 0} if network.directed else {"agent": 1}
+    roles = ["sender", "receiver"] if network.directed else ["agent"]
     parts = []
-    for role, axis in roles.items():
-        agents = model.pairs.axes[1 - axis]
-        left = fit.removed.any(axis=axis) & ~fit.active.any(axis=axis)
+    for role, agents, (total, _) in zip(
+        roles, model.pairs.axes, network.layout.margins, strict=False
+    ):
+        left = (total(fit.removed) > 0) & (total(fit.active) == 0)
         groups = {}
         for state, marked in states.items():
-            groups[state] = left & (marked | ~network.observed).all(axis=axis)
+            groups[state] = left & (total(~marked & network.observed) == 0)
             left = left & ~groups[state]
         groups["predicted perfectly in turn"] = left
         parts += [
@@ -179,14 +180,14 @@ def describe_removed(model: Model, fit: Fit, notes: Notes) -> None:
             if group.any()
         ]
     notes.add(
-        f"Removed {counted(count_pairs(fit.removed, network.directed), 'pair')} that infinite "
+        f"Removed {counted(count_pairs(fit.removed, network), 'pair')} that infinite "
         f"effects predict perfectly: {'; '.join(parts) or 'those between blocks of agents'}. "
         "They say nothing of the coefficients, and still count in averages."
     )
 
 
-def count_pairs(marked: Mask, directed: bool) -> int:
-    return int(np.count_nonzero(marked if directed else np.triu(marked)))
+def count_pairs(marked: Mask, network: Network) -> int:
+    return int(np.count_nonzero(network.once(marked)))
 
 
 def poisson_misfit(model: Model, fit: Fit) -> str | None:

@@ -14,8 +14,8 @@ def log_likelihood(fit: Fit) -> float:
 
     Least squares has that of normal errors, and a user's family has its objective.
     """
-    if not fit.network.directed:
-        fit = replace(fit, network=fit.network.without(*np.tril_indices(fit.network.size, -1)))
+    network = fit.network
+    fit = replace(fit, network=network.without(*np.nonzero(~network.once(network.pairs))))
     outcomes = fit.network.outcome[fit.active]
     if fit.family.least_squares:
         variance = -2 * fit.objective / len(outcomes)

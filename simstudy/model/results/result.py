@@ -70,7 +70,7 @@ class Result(MaketablesPlugIn):
     @property
     def nobs(self) -> int:
         """The number of pairs that bear on the estimates: not those predicted perfectly."""
-        return cautions.count_pairs(self._fit.active, self.network.directed)
+        return cautions.count_pairs(self._fit.active, self.network)
 
     @serial_blas()
     def tidy(self, level: float = 0.95) -> pd.DataFrame:
@@ -234,7 +234,7 @@ class Result(MaketablesPlugIn):
             draws=settings.draws if settings.bootstraps else None,
             directed=network.directed,
             agents=network.size,
-            pairs=cautions.count_pairs(network.observed, network.directed),
+            pairs=cautions.count_pairs(network.observed, network),
             density=network.density,
             nobs=self.nobs,
             log_likelihood=self.log_likelihood() if self._mle_exists else None,

@@ -4,6 +4,7 @@ Read from the top down:
 
     preparation    a network's matrices, shrunk and scaled
     loop           the loop over subsamples
+    profile        one step for several networks that share their coefficients
     influence      each subsample's residuals, and its variance for any statistic
     pointwise      indices, means and derivatives of a finished fit
     guess          a subsample's start, from the full sample's fit

@@ -35,7 +35,7 @@ def fit_subsamples(
     """
     for m in range(len(starts) - 1):
         lacks = senders[starts[m] : starts[m + 1]], receivers[starts[m] : starts[m + 1]]
-        _select(problem, lacks[0], lacks[1], work)
+        select_pairs(problem, lacks[0], lacks[1], work)
         status = full_status  # no subsample of a separated sample has a unique finite maximum
         if status == CONVERGED:
             guess(problem, full, lacks[0], lacks[1], work)
@@ -46,7 +46,7 @@ def fit_subsamples(
 
 
 @step
-def _select(problem: Problem, senders: Integers, receivers: Integers, work: Workspace) -> None:
+def select_pairs(problem: Problem, senders: Integers, receivers: Integers, work: Workspace) -> None:
     """Leave in `work.outcome` the pairs that the subsample has and does not predict perfectly."""
     components = work.components
     for i in range(len(work.outcome)):

@@ -138,7 +138,12 @@ def new_components(senders: int, receivers: int) -> Components:
 
 
 def new_workspace(problem: Problem) -> Workspace:
-    k, n, w = problem.covariates.shape
+    count, senders, _ = problem.covariates.shape
+    return workspace_for(count, senders, problem.receivers)
+
+
+def workspace_for(k: int, n: int, m: int) -> Workspace:
+    w = padded(m)
     point = [(k,), (n,), (w,)]
     sums = [(n, w), (n, w), (n, w), (n,), (w,), (k + 1, n), (k + 1, w), (k + 1, k)]
     scratch = [(2, n), (2, w), (k, w), (w, w), (w,)]
@@ -155,7 +160,7 @@ def new_workspace(problem: Problem) -> Workspace:
         concentrated,
         factor,
         aliased,
-        new_components(n, problem.receivers),
+        new_components(n, m),
     )
 
 

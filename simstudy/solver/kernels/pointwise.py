@@ -4,23 +4,33 @@ import numpy as np
 
 from simstudy.arrays import Floats, Integers
 from simstudy.solver.kernels.sums import pair_terms
-from simstudy.solver.vectors.jit import entry_point, routine
+from simstudy.solver.vectors.jit import entry_point
 from simstudy.solver.vectors.lanes import WIDTH, load, spread, store, where
 from simstudy.solver.vectors.special import larger, terms
 
 
 @entry_point
 def add_effects(
-    index: Floats, senders: Floats, receivers: Floats, above: Integers, below: Integers
+    index: Floats,
+    senders: Floats,
+    receivers: Floats,
+    above: Integers,
+    below: Integers,
+    shapes: Integers,
 ) -> None:
-    """Add the effects to a stack of x′β, and make infinite those whose levels differ."""
+    """Add the effects to flat rows of x′β, and make infinite those whose levels differ."""
     for s in range(len(index)):
-        receiver, level = receivers[s], below[s]
-        for i in range(index.shape[1]):
-            row, effect, own = index[s, i], senders[s, i], above[s, i]
-            for j in range(len(row)):
-                limit = np.inf if own > level[j] else -np.inf
-                row[j] = row[j] + (effect + receiver[j]) if own == level[j] else limit
+        cell = i = first = 0
+        for g in range(len(shapes)):
+            m = shapes[g, 1]
+            receiver, level = receivers[s, first : first + m], below[s, first : first + m]
+            for _ in range(shapes[g, 0]):
+                row, effect, own = index[s, cell : cell + m], senders[s, i], above[s, i]
+                for j in range(len(row)):
+                    limit = np.inf if own > level[j] else -np.inf
+                    row[j] = row[j] + (effect + receiver[j]) if own == level[j] else limit
+                cell, i = cell + m, i + 1
+            first += m
 
 
 @entry_point
@@ -46,11 +56,6 @@ def fill_slopes(family: int, index: Floats, slope: Floats) -> None:
 
 @entry_point
 def fill_derivatives(family: int, outcome: Floats, index: Floats, values: Floats) -> None:
-    derivatives(family, outcome, index, values)
-
-
-@routine
-def derivatives(family: int, outcome: Floats, index: Floats, values: Floats) -> None:
     """Rows of scores, curvatures and informations; zero where the outcome is NaN."""
     for start in range(0, len(index), WIDTH):
         j = min(start, len(index) - WIDTH)

@@ -11,12 +11,21 @@ from simstudy.solver.vectors.jit import entry_point, step
 
 
 @entry_point
-def label_components(rises: Mask, falls: Mask, components: Components) -> None:
-    """Find the levels, given the pairs that have an arc to the receiver and one back."""
-    for i in range(rises.shape[0]):
-        for j in range(rises.shape[1]):
-            _add_arcs(components.arcs, i, j, rises[i, j], falls[i, j])
-    find_levels(components)
+def label_components(
+    rises: Mask, falls: Mask, components: Components, senders: Integers, receivers: Integers
+) -> None:
+    """Find a stack of networks' levels, given the pairs with an arc to the receiver and back."""
+    for g in range(len(rises)):
+        for word in range(components.arcs.size):
+            components.arcs.flat[word] = 0
+        for i in range(rises.shape[1]):
+            for j in range(rises.shape[2]):
+                _add_arcs(components.arcs, i, j, rises[g, i, j], falls[g, i, j])
+        find_levels(components)
+        for i in range(rises.shape[1]):
+            senders[g, i] = components.sender_levels[i]
+        for j in range(rises.shape[2]):
+            receivers[g, j] = components.receiver_levels[j]
 
 
 @step

@@ -22,12 +22,9 @@ def estimate_with_status(estimator: Callable[..., Any], sample: Sample) -> tuple
 
 
 def _inherited(result: Estimate, usage: Usage) -> str:
-    sources = [each for each in usage.estimates if not isinstance(each.status, UnstatedStatus)]
-    # Estimates count before the fit: bias_reduced looks at the fit, yet is finite without it.
-    for source in reversed(sources):
-        if np.isin(result.estimate, source.estimate).all():  # passed on as it was
-            return str(source.status)
-    all_ok = all(source.status == "ok" for source in sources)
-    if usage.separated and not (sources and all_ok):
-        return "separated"
-    return "ok" if all_ok and not usage.separated_subsample else "separated_subsample"
+    """That of an estimate whose own array it hands on, or else the worst that it asked for."""
+    for status, values in usage:
+        if values is not None and np.shares_memory(values, result.estimate):
+            return status
+    used = {status for status, _ in usage}
+    return next((worse for worse in ("separated", "separated_subsample") if worse in used), "ok")
