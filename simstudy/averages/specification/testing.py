@@ -20,6 +20,7 @@ from simstudy.errors import (
     InputError,
     check_choice,
     check_integer,
+    warn,
 )
 from simstudy.estimators import Estimate, Sample
 from simstudy.estimators.estimate import status_of
@@ -76,6 +77,13 @@ def specification_test(
             variance += np.mean([jackknife_variance(sample, statistic, f) for f in labelings])
             variance += (value - by_method[1]) ** 2  # what weighting the subsamples adds
         std_error = np.sqrt(variance)
+        if callable(test):
+            warn(
+                "For a statistic of your own, the formula's standard error has only its first-order "
+                "term and can be much too small. Use the bootstrap, as in ",
+                {"bootstrap": 199},
+                ".",
+            )
     if not np.isfinite(value) or not std_error > 0:
         raise EstimationError(
             f"The {statistic.name} statistic has no value or no variance here: the network has "

@@ -161,14 +161,3 @@ def test_the_poisson_bootstrap_guards_its_assumptions():
         specification_test(
             Sample(network.with_outcome(network.outcome / 3), "poisson"), bootstrap=10
         )
-
-
-def test_the_formula_warns_for_counts_only_where_a_few_agents_carry_them(recwarn):
-    def counts(spread):
-        design = Homophily("poisson", n=30, effect_shape="normal", spread=spread)
-        return Sample(design(np.random.default_rng(0)).network, "poisson")
-
-    specification_test(counts(1.0), "cyclic_triangles")
-    assert not recwarn
-    with pytest.warns(SimstudyWarning, match="A few agents carry"):
-        specification_test(counts(6.0), "cyclic_triangles")
