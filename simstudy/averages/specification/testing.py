@@ -79,8 +79,8 @@ def specification_test(
         std_error = np.sqrt(variance)
         if callable(test):
             warn(
-                "For a statistic of your own, the formula's standard error has only its first-order "
-                "term and can be much too small. Use the bootstrap, as in ",
+                "For a statistic of your own, the formula's standard error has only its "
+                "first-order term and can be much too small. Use the bootstrap, as in ",
                 {"bootstrap": 199},
                 ".",
             )
