@@ -27,12 +27,17 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "−": "$-$",
+        # These would be set as curly quotes.
+        "`": r"\textasciigrave{}",
+        '"': r"{\fontencoding{T1}\selectfont\textquotedbl}",
         # After the \\ that ends a table's row, these would be read as its options.
         "[": "{[}",
         "]": "{]}",
         "*": "{*}",
     }
 )
+_LIGATURES = re.compile(r"-(?=-)|,(?=,)")  # TeX would join these into a dash or a low quote
+_STRAIGHT_QUOTE = re.compile(r"(?<![^\W\d_])'|'(?![^\W\d_])")  # an apostrophe in a word may curl
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")
 # An underscore between two letters or digits is literal, so names like `log_gdp` stay readable.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
@@ -64,7 +69,7 @@ def plain_text(text: object) -> str:
 
 def latex_text(text: object) -> str:
     """LaTeX source that prints `text` as it stands, on one line."""
-    return _render(text, lambda words: _one_line(words).translate(_LATEX), "${}$".format)
+    return _render(text, _latex_words, "${}$".format)
 
 
 def markdown_text(text: object) -> str:
@@ -105,6 +110,11 @@ def _render(text: object, words: Callable[[str], str], formula: Callable[[str], 
         formula(part) if inside % 2 else words(part.replace(r"\$", "$"))
         for inside, part in enumerate(_DOLLAR.split(text))
     )
+
+
+def _latex_words(words: str) -> str:
+    source = _LIGATURES.sub(r"\g<0>{}", _one_line(words).translate(_LATEX))
+    return _STRAIGHT_QUOTE.sub(r"\\textquotesingle{}", source)
 
 
 def _greek(command: re.Match[str]) -> str:

@@ -25,6 +25,12 @@ def test_latex_commands_become_text():
     assert latex_text("\\input{a_b}\n50%") == r"\textbackslash{}input\{a\_b\} 50\%"
 
 
+def test_quotes_and_hyphens_are_not_made_into_other_marks():
+    assert latex_text("a--b---c") == "a-{}-b-{}-{}-c"
+    assert latex_text("'a' Firth's") == r"\textquotesingle{}a\textquotesingle{} Firth's"
+    assert latex_text('"a"').count(r"\textquotedbl") == 2 and "`" not in latex_text("?`a")
+
+
 @pytest.mark.parametrize("text", ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "\t1", "-1+1"])
 def test_formulas_are_guarded(text):
     assert spreadsheet_text(text) == "'" + text

@@ -2,10 +2,14 @@
 
 from http import HTTPStatus
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import sleep
 
 import pooch
 import requests
+
+from simstudy.errors import SimstudyError
+from simstudy.files import write_if_changed
 
 _TIMEOUT_SECONDS = (15.0, 30.0)  # to connect, and between two pieces of the answer
 _PAUSES_SECONDS = (1.0, 3.0)  # before the second try and the third
@@ -18,15 +22,19 @@ def download(url: str, sha256: str, target: Path) -> str | None:
     pauses = list(_PAUSES_SECONDS)
     while True:
         try:
-            pooch.retrieve(url, sha256, target.name, target.parent, downloader=downloader)
+            with TemporaryDirectory() as scratch:
+                # pooch's own file can be read by its owner alone, whatever the umask.
+                fetched = pooch.retrieve(url, sha256, target.name, scratch, downloader=downloader)
+                write_if_changed(target, Path(fetched).read_bytes())
         except requests.RequestException as error:
             cause, may_pass = _diagnose(error)
             asked = _pause_asked_for(error)
             if not (may_pass and pauses) or asked > _LONGEST_PAUSE_SECONDS:
                 return f"could not be downloaded: {cause}"
             sleep(max(pauses.pop(0), asked))
-        except OSError as error:
-            return f"could not be saved in {target.parent} ({error.strerror or 'no permission'})"
+        except (OSError, SimstudyError) as error:
+            reason = getattr(error.__cause__ or error, "strerror", None) or "no permission"
+            return f"could not be saved in {target.parent} ({reason})"
         except ValueError:
             return "was downloaded with the wrong SHA-256, and discarded"
         else:

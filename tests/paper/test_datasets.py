@@ -1,4 +1,5 @@
 import hashlib
+import os
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -65,6 +66,16 @@ def test_a_good_file_is_downloaded_once(server, tmp_path):
     for _ in range(2):
         assert DataFolder(tmp_path / "new").fetch(file).read_bytes() == CONTENT
     assert server.requests == 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs Unix permissions")
+def test_a_download_has_the_permissions_of_any_new_file(server, tmp_path):
+    before = os.umask(0o027)
+    try:
+        path = DataFolder(tmp_path).fetch(data_file(server.server_port, "good"))
+    finally:
+        os.umask(before)
+    assert path.stat().st_mode & 0o777 == 0o640
 
 
 @pytest.mark.parametrize(("folder", "cause"), [("corrupt", "SHA-256"), ("absent", "no longer at")])
