@@ -13,6 +13,7 @@ grid: {}
 cases: {}
 figures: {}
 tables: {}
+published: null
 n_jobs: -1
 output_dir: outputs/${name}
 
@@ -25,8 +26,10 @@ hydra:
       Only what output_dir lacks is computed, so the same command resumes or extends a study.
 
       keys:
-        study=NAME            a ready-made study: map, sparsity, size or power
-        dgp=NAME              the design: probit (default), logit, misspecified, flows or trade
+        study=NAME            a ready-made study: map, sparsity, size or power; or another paper's:
+                              jochmans2018, jochmans_otsu or graham2017
+        dgp=NAME              the design: probit (default), logit, misspecified, flows or trade;
+                              or one of those three papers'
         dgp.regime=NAME       dense (default), medium, sparse or very_sparse
         dgp.n=50              the number of agents
         dgp.density=0.05      the expected share of links, in place of a regime
@@ -37,6 +40,7 @@ hydra:
         estimator.A.KEY=V     one estimator's setting, as in estimator.jackknife.leave_out=2
         grid.KEY=[U,V]        sweep a setting of the design, as in grid.n=[25,50,100]
         grid.NAME.KEY=[U,V]   settings under one NAME move in step
+        published=FILE        a paper's values: give each a verdict, in comparison.csv
         replications=1000     for each design
         seed=20220329
         n_jobs=-1             worker processes; -1 is one for each core

@@ -26,8 +26,10 @@ figures:
     y: n
     col: [covariates, spread]
     row: estimator
-    labels: &labels {dummy: binary, normal: continuous}
-    caption: Coverage of the 95% interval, with a binary and with a continuous covariate.
+    labels: &labels {dummy: binary x, normal: continuous x}
+    caption: >-
+      Coverage of the 95% interval, with a binary and with a continuous covariate x. The spread is
+      the width of the range of the fixed effects.
   coverage_continuous:
     measures: coverage
     kind: heat
@@ -38,7 +40,7 @@ figures:
     where: {covariates: normal}
     estimators: [mle, analytical, weighted_jackknife, bias_reduced]
     labels: *labels
-    caption: The same for the continuous covariate alone.
+    caption: Coverage of the 95% interval, with the continuous covariate.
   least_rmse:
     measures: rmse
     kind: best
@@ -56,4 +58,6 @@ figures:
     col: spread
     row: covariates
     labels: *labels
-    caption: The same for the median absolute error, which a few separated draws do not move.
+    caption: >-
+      The estimator with the least median absolute error, which a few separated draws do not move,
+      and those tied with it.

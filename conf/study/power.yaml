@@ -14,8 +14,8 @@ figures:
   power_by_reciprocity:
     measures: rejection
     x: reciprocity
-    caption: Both tests as links become reciprocal. The thin line marks 5%.
+    caption: Both tests as links become reciprocal.
   power_by_transitivity:
     measures: rejection
     x: transitivity
-    caption: Both tests as links become transitive. The thin line marks 5%.
+    caption: Both tests as links become transitive.

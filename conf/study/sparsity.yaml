@@ -40,7 +40,7 @@ figures:
   performance_by_density_logit:
     measures: *medians
     where: {design: logit}
-    caption: The logit.
+    caption: The logit, as the network thins out.
   zip_probit:
     kind: zip
     where: {design: probit, density: [0.2, 0.02]}

@@ -5,12 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from simstudy.paper.verdicts import Z_LIMIT
 from simstudy.report.figures.key import Key
 from simstudy.report.figures.looks import Look
 from simstudy.report.figures.marks import REFERENCE_LINE
 from simstudy.report.figures.scales import plain_number
-from simstudy.report.figures.style import TEXT_WIDTH
+from simstudy.report.figures.style import GREY, TEXT_WIDTH
+from simstudy.study.analysis.verdicts import Z_LIMIT
 
 CAPTION = (
     "Every rebuilt cell against the published one, on a scale that is logarithmic beyond ±0.01, "
@@ -55,6 +55,8 @@ def draw_agreement(comparison: pd.DataFrame) -> Figure:
                 arrow: dict = {"color": look.color, "clip_on": False, "in_layout": False}
                 axes.plot(x[beyond], [edge] * beyond.sum(), marker, **arrow)
         key.add_mark(verdict.title(), **look.line)
+    key.add_mark("Beyond the axis", marker="^", color=GREY)
+    key.add_note(f"The band holds gaps of up to {Z_LIMIT:g} standard errors.")
     key.draw_below(figure)
     return figure
 
@@ -65,7 +67,7 @@ def _set_signed_log_axes(axes: Axes, largest: float) -> None:
     axes.set_xscale("symlog", linthresh=0.01, linscale=0.4)
     axes.set_yscale("symlog", linthresh=0.01, linscale=0.4)
     axes.set(xticks=ticks, yticks=ticks, xlim=limits, ylim=limits)
-    axes.set(xlabel="Published", ylabel="Rebuilt")
+    axes.set(xlabel="Published (log beyond ±0.01)", ylabel="Rebuilt (log beyond ±0.01)")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(FuncFormatter(plain_number))
     axes.minorticks_off()

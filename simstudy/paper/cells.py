@@ -12,11 +12,13 @@ import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.files import write_if_changed
-from simstudy.paper.verdicts import KEYS, compare, decimals
+from simstudy.paper.comparison import compare
 from simstudy.report.names import estimator_name
 from simstudy.report.tables.layout import Cell, number
-from simstudy.study.analysis.performance import summarise
+from simstudy.study.analysis.performance import with_unseparated
+from simstudy.study.analysis.published import decimals
 from simstudy.study.analysis.results import Results
+from simstudy.study.analysis.verdicts import KEYS
 
 _NUMBERS = dict.fromkeys(["value", "mcse", "replications", "failed", "separated", "warned"], float)
 _TYPES = {**dict.fromkeys(KEYS, str), **_NUMBERS, "seed": str, "value_unseparated": float}
@@ -28,10 +30,7 @@ def cells_path(tables_dir: Path, exhibit: str) -> Path:
 
 def measured(results: Results) -> pd.DataFrame:
     """The summary, with each value as it would be without the estimator's separated draws."""
-    rows, keys = results.estimates, [*KEYS, *results.swept]
-    rest = summarise(rows[~rows["status"].str.startswith("separated")], results.swept)
-    beside = rest[[*keys, "value"]].rename(columns={"value": "value_unseparated"})
-    return results.summary().merge(beside, on=keys, how="left")
+    return with_unseparated(results.summary(), results.estimates, results.swept)
 
 
 def write_cells(frame: pd.DataFrame, path: Path) -> None:

@@ -13,12 +13,12 @@ from matplotlib.figure import Figure
 from simstudy.paper.cells import Cells, cells_path, write_cells
 from simstudy.paper.claims.scorecard import judge_claims
 from simstudy.paper.datasets import DataFile
-from simstudy.paper.verdicts import describe
 from simstudy.paper.workspace import Workspace
 from simstudy.report.figures.style import figure_style, save_figure
 from simstudy.report.tables.export import write_table
 from simstudy.report.tables.layout import Table
 from simstudy.report.tables.plain import to_text
+from simstudy.study.analysis.verdicts import describe
 
 
 @dataclass(frozen=True)

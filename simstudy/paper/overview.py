@@ -10,17 +10,13 @@ from simstudy.files import write_if_changed
 from simstudy.paper.agreement import CAPTION, draw_agreement
 from simstudy.paper.cells import Cells, cells_path
 from simstudy.paper.claims.scorecard import write_scorecard
+from simstudy.paper.comparison import PAPER_BOOTSTRAP_DRAWS, published_cells
 from simstudy.paper.exhibit import Exhibit, FigureExhibit, TableExhibit
-from simstudy.paper.verdicts import (
-    COLUMNS,
-    PAPER_BOOTSTRAP_DRAWS,
-    VERDICTS,
-    published_cells,
-)
 from simstudy.report.figures.style import TEXT_WIDTH, figure_style, save_figure
 from simstudy.report.pages import linked_figure, render
 from simstudy.report.tables.export import USUAL_FORMATS
 from simstudy.report.tables.layout import Table
+from simstudy.study.analysis.verdicts import COLUMNS, VERDICTS
 
 CITATION = (
     "David W. Hughes, “A jackknife bias correction for nonlinear network data models with fixed "

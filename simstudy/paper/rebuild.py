@@ -8,8 +8,8 @@ from simstudy.errors import InputError, SimstudyWarning, check_choice
 from simstudy.paper.claims.scorecard import read_scorecard
 from simstudy.paper.exhibit import Exhibit, all_exhibits
 from simstudy.paper.overview import write_comparison, write_overview
-from simstudy.paper.verdicts import tally
 from simstudy.paper.workspace import Workspace
+from simstudy.study.analysis.verdicts import tally
 
 
 def replicate(workspace: Workspace, tables_dir: Path, names: object = None) -> Iterator[str]:

@@ -11,16 +11,26 @@ __all__ = ["check_outputs", "write_report"]
 
 
 def check_outputs(config: Mapping[str, Any]) -> None:
-    """Refuse a mistake in a config's `figures` or `tables`, before anything is simulated."""
-    if config.get("figures") or config.get("tables"):
+    """Refuse a mistake in `figures`, `tables` or `published`, before anything is simulated."""
+    if any(config.get(key) for key in ("figures", "tables", "published")):
+        from simstudy.report.arguments import measures_by_name, own_measures
         from simstudy.report.listed import listed_outputs
+        from simstudy.study.analysis.published import read_published
 
-        listed_outputs(config)
+        for arguments in [config, *(output.arguments for output in listed_outputs(config))]:
+            own_measures(measures_by_name(arguments.get("measures")))
+            if arguments.get("published") is not None:
+                read_published(arguments["published"])
 
 
-def write_report(results: "Results", directory: str | Path) -> Path:
-    """Write a study's index.html, tables/ and figures/ into `directory`; return the page's path."""
+def write_report(
+    results: "Results", directory: str | Path, published: str | Path | None = None
+) -> Path:
+    """Write a study's index.html, tables/ and figures/ into `directory`; return the page's path.
+
+    With `published` values, here or in the study's config, it also writes comparison.csv.
+    """
     # Imported here, so that a command that only prints a table does not wait for matplotlib.
     from simstudy.report.study_report import write_study_report
 
-    return write_study_report(results, Path(directory))
+    return write_study_report(results, Path(directory), published)

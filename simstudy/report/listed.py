@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simstudy.errors import InputError, check_choice
+from simstudy.estimators.estimate import check_level
+from simstudy.report.arguments import listed, mapping, measures_by_name
 from simstudy.report.figures.plotting import check_kind, plot
 from simstudy.report.figures.style import IMAGE_FORMATS
 from simstudy.report.names import COUNTS, READINGS
-from simstudy.report.selection import listed, mapping
 from simstudy.report.tables.export import TABLE_FORMATS, USUAL_FORMATS
 from simstudy.report.tables.tabulation import table
+from simstudy.study.analysis.published import Published
 
 _FILE_STEM = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 _MAKERS: dict[str, Any] = {"figures": plot, "tables": table}
@@ -39,8 +41,7 @@ class Output:
 
 def listed_outputs(config: Mapping[str, Any] | None) -> list[Output]:
     """What a resolved config lists. Refuses every mistake that can be told without results."""
-    config = (config or {}).get("multirun", [config or {}])[0]
-    outputs = []
+    config, outputs = _first_job(config), []
     for folder in _MAKERS:
         entries = mapping(folder, config.get(folder), "{first: {measures: rmse}}")
         if len({str(name).lower() for name in entries}) < len(entries):
@@ -52,6 +53,15 @@ def listed_outputs(config: Mapping[str, Any] | None) -> list[Output]:
             except InputError as error:
                 raise InputError(f"In {folder}.{name}: {error}") from error
     return outputs
+
+
+def listed_published(config: Mapping[str, Any] | None) -> Published | None:
+    """The file of published values that a resolved config names for the whole study."""
+    return _first_job(config).get("published")
+
+
+def _first_job(config: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    return (config or {}).get("multirun", [config or {}])[0]
 
 
 def _output(folder: str, name: str, entry: Any) -> Output:
@@ -68,7 +78,9 @@ def _output(folder: str, name: str, entry: Any) -> Output:
         check_choice("format", each, _FORMATS[folder][0])
     if folder == "figures":
         check_kind(arguments.get("kind", "line"), arguments.get("measures"))
-    for measure in listed(arguments.get("measures")):
-        check_choice("measure", measure, [*READINGS, *(COUNTS if folder == "tables" else [])])
+    for measure, function in measures_by_name(arguments.get("measures")).items():
+        if function is None:
+            check_choice("measure", measure, [*READINGS, *(COUNTS if folder == "tables" else [])])
+    check_level(arguments.get("level", 0.95))
     caption = str(arguments.pop("caption", "")) if folder == "figures" else ""
     return Output(folder, name, arguments, caption, formats)

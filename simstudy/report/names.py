@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.escaping import Math, joined
+from simstudy.study.analysis.measures import AT_A_LEVEL
 
 _ESTIMATORS = {
     "mle": "MLE",
@@ -33,6 +34,7 @@ _SETTINGS = {  # on an axis, and before a value
     "mean_degree": ("Mean degree", "mean degree"),
     "reciprocity": ("Strength of reciprocity", "reciprocity"),
     "transitivity": ("Strength of transitivity", "transitivity"),
+    "spread": ("Spread of the effects", "effects’ spread"),
     "regime": ("Regime", "regime"),
     "error": ("Estimate less true value", ""),
     "design": ("Design", ""),
@@ -55,12 +57,15 @@ class Reading:
 
 READINGS = {
     "mean": Reading("Mean", "Mean"),
+    "median": Reading("Median", "Median"),
     "bias": Reading("Bias", "Bias", ideal=0),
     "median_bias": Reading("Med. bias", "Median bias", ideal=0),
     "sd": Reading("SD", "Standard deviation", is_size=True),
     "rmse": Reading("RMSE", "RMSE", is_size=True),
     "median_absolute_error": Reading("Med. abs. error", "Median absolute error", is_size=True),
     "range_5_95": Reading("5–95 range", "5th to 95th percentile range", is_size=True),
+    "iqr": Reading("IQR", "Interquartile range", is_size=True),
+    "mean_se": Reading("Mean SE", "Mean standard error", is_size=True),
     "bias_over_sd": Reading("Bias/SD", "Bias over SD", ideal=0),
     "rejection": Reading("Rej. (5%)", "Rejection rate of a 5% test", ideal=0.05, is_rate=True),
     "coverage": Reading("Coverage", "Coverage of a 95% interval", ideal=0.95, is_rate=True),
@@ -73,10 +78,6 @@ COUNTS = {"replications": "Reps", "failed": "Failed", "separated": "Sep."}
 MEASURE_NAMES = {name: reading.heading for name, reading in READINGS.items()} | COUNTS
 
 
-def reading_of(measure: str) -> Reading:
-    return READINGS.get(measure, Reading(measure, measure))
-
-
 def estimator_name(label: str) -> str:
     """A user's own label stands as it is."""
     return _ESTIMATORS.get(label, label)
@@ -84,11 +85,34 @@ def estimator_name(label: str) -> str:
 
 @dataclass(frozen=True)
 class Names:
-    """The usual names, and the author's: `estimators` by label, and `labels` for anything else."""
+    """The usual names, and the author's: `estimators` by label, and `labels` for anything else.
+
+    The `level` of the intervals, and a `baseline` that is subtracted, change how measures read.
+    """
 
     estimators: Mapping[str, str] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
     math: bool = False
+    level: float = 0.95
+    baseline: str | None = None
+
+    def reading(self, measure: str) -> Reading:
+        usual = READINGS.get(measure, Reading(measure, measure))
+        ideals = {"coverage": self.level, "rejection": round(1 - self.level, 12)}
+        heading, label = (self.at_level(text, measure) for text in (usual.heading, usual.label))
+        if self.baseline is None or measure == "no_mle":
+            return replace(
+                usual, heading=heading, label=label, ideal=ideals.get(measure, usual.ideal)
+            )
+        subtracted = self.value("estimator", self.baseline)
+        return Reading(f"Δ {heading}", joined(" less that of ", [heading, subtracted]), ideal=0)
+
+    def at_level(self, text: str, measure: str) -> str:
+        """A text about a measure at the usual level, for the level in use."""
+        shares = {"95%": f"{100 * self.level:g}%", "5%": f"{100 * (1 - self.level):g}%"}
+        return (
+            re.sub("9?5%", lambda usual: shares[usual[0]], text) if measure in AT_A_LEVEL else text
+        )
 
     def own(self, text: object) -> str:
         """The author's text, which has mathematics only if that was asked for."""
@@ -100,7 +124,7 @@ class Names:
 
     def axis(self, name: str) -> str:
         """The label of an axis that shows this setting or measure."""
-        usual = _SETTINGS[name][0] if name in _SETTINGS else reading_of(name).label
+        usual = _SETTINGS[name][0] if name in _SETTINGS else self.reading(name).label
         return self._chosen(name, usual)
 
     def prefix(self, setting: str) -> str:
@@ -115,7 +139,7 @@ class Names:
             renamed = self.estimators.get(value)
             return self._chosen(value, estimator_name(value)) if not renamed else self.own(renamed)
         if column == "measure":
-            return self._chosen(value, MEASURE_NAMES.get(value, value))
+            return self._chosen(value, COUNTS.get(value) or self.reading(value).heading)
         if isinstance(value, str):
             return self._chosen(value, "very sparse" if value == "very_sparse" else value)
         digits = 3 if column == "network_density" else 10

@@ -1,6 +1,7 @@
 """The part of a study that a figure or a table shows, as tidy frames."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from typing import Any
@@ -9,38 +10,20 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from simstudy.errors import InputError, check_choice
-from simstudy.escaping import joined
-from simstudy.report.names import COUNTS, READINGS, Names, reading_of
-from simstudy.report.uncertainty import percent, with_intervals
+from simstudy.errors import InputError, SimstudyWarning, check_choice
+from simstudy.estimators.estimate import check_level
+from simstudy.report.arguments import Stored, listed, mapping
+from simstudy.report.names import COUNTS, READINGS, Names
+from simstudy.report.uncertainty import with_intervals
+from simstudy.study.analysis.matching import spelling
+from simstudy.study.analysis.measures import AT_A_LEVEL, MEASURES
+from simstudy.study.analysis.performance import OwnMeasures, compare, summarise
+from simstudy.study.analysis.quantities import mismatches, quantities
 from simstudy.study.analysis.results import Results, load
 
-Stored = Results | str | PathLike[str]
-Columns = str | Sequence[str] | None
-
 FACTS = ("agents", "network_density")  # known of every case, so they can serve as an axis
-_SUMMARIES: WeakKeyDictionary[Results, dict[bool, pd.DataFrame]] = WeakKeyDictionary()
-
-
-def summary_of(results: Results, mle_exists: bool = False) -> pd.DataFrame:
-    """`results.summary()`, computed once for all of a report's figures and tables."""
-    known = _SUMMARIES.setdefault(results, {})
-    if mle_exists not in known:
-        known[mle_exists] = results.summary(mle_exists)
-    return known[mle_exists]
-
-
-def listed(given: Any) -> list[Any]:
-    """None, one value or several, as a list."""
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
-def mapping(argument: str, given: Any, example: str) -> dict[Any, Any]:
-    if given is not None and not isinstance(given, Mapping):
-        raise InputError(f"{argument} maps names to values, as in {example}, and is not {given!r}.")
-    return dict(given or {})
+# Each summary is computed once for all of a report's figures and tables.
+_SUMMARIES: WeakKeyDictionary[Results, dict[tuple, pd.DataFrame]] = WeakKeyDictionary()
 
 
 class Selection:
@@ -54,6 +37,9 @@ class Selection:
         labels: Mapping[str, str] | None = None,
         math: bool = False,
         mle_exists: bool = False,
+        level: float = 0.95,
+        baseline: str | None = None,
+        own: OwnMeasures | None = None,
     ) -> None:
         if not isinstance(results, Results | str | PathLike):
             raise InputError(
@@ -61,11 +47,16 @@ class Selection:
                 f"not a {type(results).__name__}."
             )
         self.results = results if isinstance(results, Results) else load(results)
-        self.mle_exists = bool(mle_exists)
+        check_level(level)
+        self.mle_exists, self.level, self.baseline = bool(mle_exists), level, baseline
+        self.own = dict(own or {})
         self.case_columns = ["design", *self.results.swept]
         self.settings = [*self.case_columns, "term", *FACTS]
-        everything = self._complete(summary_of(self.results))
+        everything = self._complete(self.summary())
         self.study_estimators = list(everything["estimator"].unique())
+
+        if baseline is not None:
+            check_choice("baseline", baseline, self.study_estimators)
 
         conditions = mapping("where", where, "{'n': 50}")
         if estimators is not None:
@@ -78,9 +69,10 @@ class Selection:
         if self._all_draws.empty:
             raise InputError(f"No case of the study has all of {conditions}. Ask for less.")
 
-        self.available = list(self._all_draws["measure"].unique())
+        self.available = list(dict.fromkeys([*self._all_draws["measure"].unique(), *self.own]))
         renamed = estimators if isinstance(estimators, Mapping) else {}
-        self.names = Names(renamed, mapping("labels", labels, "{'rmse': 'Error'}"), math)
+        labels = mapping("labels", labels, "{'rmse': 'Error'}")
+        self.names = Names(renamed, labels, math, level, baseline)
         values = [v for column in self.settings for v in everything[column].unique()]
         named = [
             *self.settings,
@@ -88,6 +80,7 @@ class Selection:
             "error",
             *READINGS,
             *COUNTS,
+            *self.own,
             *self.study_estimators,
             *values,
         ]
@@ -100,31 +93,67 @@ class Selection:
         chosen = self._all_draws[self.case_columns].drop_duplicates()
         return chosen.merge(self.results.cases, on=self.case_columns)
 
+    def summary(self, mle_exists: bool = False, baseline: str | None = None) -> pd.DataFrame:
+        """The whole study's built-in measures at this level, less the baseline's if given."""
+        known, key = _SUMMARIES.setdefault(self.results, {}), (mle_exists, self.level, baseline)
+        if key not in known:
+            known[key] = self._measured(self.results.estimates, mle_exists, baseline, {})
+        return known[key]
+
     def measures(self, names: Sequence[str]) -> pd.DataFrame:
         """The summary's rows for these measures, with 95% Monte Carlo intervals.
 
-        `value_mle_exists` is the same measure over the draws that have a finite MLE.
+        `value_mle_exists` is the same measure over the draws that have a finite MLE. `lacking`
+        marks a measure that an estimator does not give, though it gave estimates.
         """
-        rows = self._all_draws
+        for name in names:
+            check_choice("measure", name, [*self.available, "no_mle"])
+        if set(names) & set(AT_A_LEVEL):
+            for message in mismatches(self.draws, self.level):
+                warnings.warn(message, SimstudyWarning, stacklevel=3)
+        series = [*self.case_columns, "estimator", "term"]
+        keys = [*series, "measure", *FACTS]
+        rows = self.values(False, self.baseline)
+        if rows.empty:
+            raise InputError(
+                f"No other estimator has a case and a term in common with {self.baseline}."
+            )
         if self.mle_exists or self.cases["no_mle"].any():
-            finite = self._narrowed(self._complete(summary_of(self.results, mle_exists=True)))
-            keys = [*self.case_columns, "estimator", "term", "measure"]
+            finite = self.values(True, self.baseline)
             beside = finite[[*keys, "value"]].rename(columns={"value": "value_mle_exists"})
             if self.mle_exists:
                 if finite.empty:
                     raise InputError("No draw of these cases has a finite MLE. Drop mle_exists.")
                 # A case with no such draw keeps its place, with no value.
-                rows = rows[[*keys, *FACTS]].merge(finite, on=[*keys, *FACTS], how="left")
+                rows = rows[keys].merge(finite, on=keys, how="left")
                 counts = [*COUNTS, "warned"]
                 rows[counts] = rows[counts].fillna(0).astype(int)
             rows = rows.merge(beside, on=keys, how="left")
-        for name in names:
-            check_choice("measure", name, [*self.available, "no_mle"])
+
+        together = [rows[name] for name in series]
+        estimated = rows["replications"].groupby(together, dropna=False).transform("max") > 0
+        rows["lacking"] = estimated & (rows["replications"] == 0)
+        rows.loc[rows["lacking"], ["failed", "separated"]] = 0
+        has_truth = (rows["measure"] == "bias").groupby(together, dropna=False).transform("any")
+        if has_truth.any() and not {"mean", "median"} & set(names):
+            # A spread alone is of the estimates, and not of descriptive statistics beside them.
+            rows = rows[has_truth | rows["measure"].isin(list(self.own))]
         parts = [self._no_mle() if n == "no_mle" else rows[rows["measure"] == n] for n in names]
         frame = pd.concat(parts, ignore_index=True)
         frame = frame.reindex(columns=list(dict.fromkeys([*frame, "value_mle_exists"])))
-        is_rate = frame["measure"].map(lambda name: reading_of(name).is_rate)
-        return with_intervals(frame, is_rate.to_numpy(bool))
+        is_rate = {name: self.names.reading(name).is_rate for name in names}
+        return with_intervals(frame, frame["measure"].map(is_rate).to_numpy(bool))
+
+    def values(self, mle_exists: bool, baseline: str | None) -> pd.DataFrame:
+        """Every measure of the chosen rows, the user's own included."""
+        rows = self.summary(mle_exists, baseline)
+        if self.own:
+            # They are slow, as they are resampled, so only the chosen rows are measured.
+            estimates = self.results.estimates.merge(self.cases[self.case_columns])
+            wanted = estimates["estimator"].isin([*self._all_draws["estimator"].unique(), baseline])
+            own = self._measured(estimates[wanted], mle_exists, baseline, self.own)
+            rows = pd.concat([rows[~rows["measure"].isin(list(self.own))], own.astype(rows.dtypes)])
+        return self._narrowed(self._complete(rows)) if len(rows) else self._all_draws[:0]
 
     @cached_property
     def draws(self) -> pd.DataFrame:
@@ -135,40 +164,30 @@ class Selection:
         error = rows["estimate"] - rows["truth"].where(has_truth, 0)
         usable = np.isfinite(error) & (rows["status"] != "failed")
         separated = rows["status"].str.startswith("separated")
-        return rows.assign(error=error.where(usable), separated=separated)
+        covers = quantities(rows, self.level)["covers"]
+        return rows.assign(error=error.where(usable), separated=separated, covers=covers)
 
-    def paired(self, baseline: str) -> pd.DataFrame:
-        """Each measure less the baseline's, with the paired Monte Carlo error."""
-        return self.results.compare(baseline, mle_exists=self.mle_exists)
+    def draws_behind(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The draws of the cases, estimators and terms that these rows show."""
+        keys = [*self.case_columns, "estimator", "term"]
+        shown = rows[keys].dropna(subset="term").drop_duplicates()
+        return self.draws.merge(shown.astype(self.draws[keys].dtypes))
 
-    def condition(self) -> str:
-        """What a reader must be told if only some draws are counted."""
-        if not self.mle_exists:
-            return ""
-        least = percent(1 - self.cases["no_mle"].max())
-        share = "all" if not self.cases["no_mle"].any() else f"as few as {least}"
-        return f"Only draws with a finite MLE are counted ({share} of a design's draws)."
-
-    def in_step(self, rows: pd.DataFrame, shown: Sequence[str]) -> str:
-        """What a reader must be told of the settings that change along with those shown."""
-        sentences = []
-        for column in (c for c in self.case_columns if c not in shown and _count(rows, [c]) > 1):
-            for other in _namesakes(rows, column, shown)[:1]:
-                pairs = rows[[other, column]].drop_duplicates()
-                if pairs[other].astype(str).tolist() == pairs[column].astype(str).tolist():
-                    continue  # as a regime's name is its design's
-                lists = (joined(", ", [self.names.value(c, v) for v in pairs[c]]) for c in pairs)
-                names = (self.names.prefix(c) or c for c in pairs)
-                first, second = (joined(" = ", side) for side in zip(names, lists, strict=True))
-                sentences.append(joined("", ["In step with ", first, " goes ", second, "."]))
-        return joined(" ", sentences)
+    def _measured(
+        self, rows: pd.DataFrame, mle_exists: bool, baseline: str | None, own: OwnMeasures
+    ) -> pd.DataFrame:
+        rows = rows[rows["mle_exists"]] if mle_exists else rows
+        settings = (self.results.swept, self.level, own, [] if own else list(MEASURES))
+        return (
+            summarise(rows, *settings) if baseline is None else compare(rows, baseline, *settings)
+        )
 
     def _no_mle(self) -> pd.DataFrame:
         """A fact about each case's draws, in the form of a measure of the MLE."""
         rows = self.cases.rename(columns={"no_mle": "value", "no_mle_mcse": "mcse"})
         rows = rows[[*self.case_columns, *FACTS, "value", "mcse", "replications"]]
         counts = dict.fromkeys(["failed", "separated", "warned"], 0)
-        return rows.assign(estimator="mle", term=None, measure="no_mle", **counts)
+        return rows.assign(estimator="mle", term=None, measure="no_mle", lacking=False, **counts)
 
     def _complete(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Add the cases' facts, and terms for an estimator that never worked and so named none."""
@@ -192,64 +211,11 @@ class Selection:
         return rows.reset_index(drop=True)
 
 
-def splitting(rows: pd.DataFrame, used: Sequence[str], columns: Sequence[str]) -> list[str]:
-    """Those of `columns` that must get panels of their own, lest unlike cases be joined.
-
-    One that only names the values of a used column, as `design` does a regime's, splits nothing.
-    """
-    split: list[str] = []
-    for column in columns:
-        shown = [*used, *split]
-        if column in shown or _count(rows, [column]) < 2:
-            continue
-        renames = _namesakes(rows, column, shown)
-        if not renames and _count(rows, [*split, column]) > _count(rows, split):
-            split.append(column)
-    return split
-
-
-def groups(rows: pd.DataFrame, columns: Sequence[str]) -> list[pd.DataFrame]:
-    """The rows of each combination of `columns`, in order of first appearance."""
-    if not columns:
-        return [rows]
-    return [group for _, group in rows.groupby(list(columns), dropna=False, sort=False)]
-
-
-def is_numeric(values: pd.Series) -> bool:
-    present = values.dropna().unique()
-    return all(pd.api.types.is_number(v) and not pd.api.types.is_bool(v) for v in present)
-
-
-def _namesakes(rows: pd.DataFrame, column: str, among: Sequence[str]) -> list[str]:
-    """Those of `among` whose values go one to one with the column's."""
-    return [
-        other
-        for other in among
-        if other not in ("", "estimator", "measure")
-        and _count(rows, [other]) == _count(rows, [other, column]) == _count(rows, [column])
-    ]
-
-
-def _count(rows: pd.DataFrame, columns: Sequence[str]) -> int:
-    return len(rows.drop_duplicates(list(columns))) if columns else 1
-
-
 def _matches(column: str, wanted: list[Any], values: pd.Series) -> list[Any]:
     """The column's own values that were asked for, which may be given as text: "50" for 50."""
-    present = {_spelling(value): value for value in values.unique()}
+    present = {spelling(value): value for value in values.unique()}
     if not wanted:
         raise InputError(f"List at least one {column}.")
     for value in wanted:
-        check_choice(column, _spelling(value), present)
-    return [present[spelling] for spelling in dict.fromkeys(map(_spelling, wanted))]
-
-
-def _spelling(value: Any) -> str:
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return "null"
-    if str(value).lower() in ("true", "false"):
-        return str(value).lower()
-    try:
-        return f"{float(value):.15g}"
-    except (TypeError, ValueError):
-        return str(value)
+        check_choice(column, spelling(value), present)
+    return [present[text] for text in dict.fromkeys(map(spelling, wanted))]

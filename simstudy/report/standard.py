@@ -11,9 +11,12 @@ import pandas as pd
 
 from simstudy.averages import TESTS
 from simstudy.escaping import plain_text
+from simstudy.report.grouping import groups, is_numeric, splitting
 from simstudy.report.listed import Output
 from simstudy.report.names import COUNTS, Names
-from simstudy.report.selection import Selection, groups, is_numeric, splitting
+from simstudy.report.selection import Selection
+from simstudy.study.analysis.measures import AT_A_LEVEL
+from simstudy.study.analysis.published import Published
 from simstudy.study.analysis.results import Results
 
 MOST_FIGURES = 10
@@ -35,6 +38,26 @@ def standard_tables(results: Results) -> list[Output]:
             "caption": f"Estimates of {term}",
         }
         outputs.append(Output("tables", f"estimates_{term}", arguments))
+    return _with_file_names(outputs)
+
+
+def published_tables(comparison: pd.DataFrame, published: Published) -> list[Output]:
+    """Ours beside the published values: one table for each level at which some were published."""
+    levels = comparison.get("level", pd.Series(np.nan, comparison.index))
+    levels = levels.where(comparison["measure"].isin(AT_A_LEVEL)).fillna(0.95)
+    outputs = []
+    for level, own in comparison.groupby(levels, sort=False):
+        arguments = {
+            "measures": list(own["measure"].unique()),
+            "where": {"term": list(own["term"].unique())},
+            "level": level,
+            "published": published,
+            "caption": "Beside the published values"
+            + f", at the {100 * level:g}% level" * (level != 0.95),
+        }
+        outputs.append(
+            Output("tables", "published" + f"_{100 * level:g}" * (level != 0.95), arguments)
+        )
     return _with_file_names(outputs)
 
 
@@ -60,7 +83,11 @@ def standard_figures(results: Results) -> list[Output]:
 
 def _rows(results: Results) -> pd.DataFrame:
     selection = Selection(results)
-    return selection.measures([name for name in _TABULATED if name in selection.available])
+    rows = selection.measures([name for name in _TABULATED if name in selection.available])
+    # A term with a true value shows its bias and not its mean, and any other only its mean.
+    series = [rows[name] for name in (*selection.case_columns, "estimator", "term")]
+    has_truth = (rows["measure"] == "bias").groupby(series, dropna=False).transform("any")
+    return rows[has_truth != (rows["measure"] == "mean")]
 
 
 def _sweeps(results: Results, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, list[str]]]:

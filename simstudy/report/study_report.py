@@ -9,19 +9,30 @@ from typing import Any
 import pandas as pd
 
 from simstudy.errors import InputError, SimstudyWarning
+from simstudy.escaping import Math, plain_text, safe_csv
 from simstudy.files import write_if_changed
+from simstudy.report.arguments import measures_by_name
 from simstudy.report.figures.plotting import plot
 from simstudy.report.figures.style import default_settings, save_image, save_preview
-from simstudy.report.listed import Output, listed_outputs
+from simstudy.report.listed import Output, listed_outputs, listed_published
 from simstudy.report.pages import linked_figure, render
 from simstudy.report.selection import Selection
-from simstudy.report.standard import MOST_FIGURES, standard_figures, standard_tables
+from simstudy.report.standard import (
+    MOST_FIGURES,
+    published_tables,
+    standard_figures,
+    standard_tables,
+)
 from simstudy.report.tables.entries import entry
 from simstudy.report.tables.export import USUAL_FORMATS, save_table
 from simstudy.report.tables.layout import Cell, Table, number, own_label
 from simstudy.report.tables.tabulation import table
+from simstudy.report.verdict_tables import not_reproduced, verdict_counts
+from simstudy.study.analysis.published import Published
 from simstudy.study.analysis.results import Results
 from simstudy.study.storage.derived import PAGE, recording_report
+
+COMPARISON = "comparison.csv"
 
 
 @dataclass
@@ -33,6 +44,7 @@ class _Report:
     written: list[Path]
     figures: list[dict[str, Any]] = field(default_factory=list)
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    verdicts: list[Table] = field(default_factory=list)
     omissions: list[str] = field(default_factory=list)
 
     def add_all(self, outputs: Iterable[Output]) -> bool:
@@ -40,11 +52,21 @@ class _Report:
         before = len(self.omissions)
         for output in outputs:
             try:
+                self._refuse_stored_code(output)
                 (self._add_figure if output.folder == "figures" else self._add_table)(output)
             except InputError as error:  # as when a run leaves out an estimator that it names
-                self.omissions.append(f"{output.folder}.{output.name} was not made. {error}")
-                warnings.warn(self.omissions[-1], SimstudyWarning, stacklevel=2)
+                self.omit(f"{output.folder}.{output.name} was not made. {error}")
         return len(self.omissions) == before
+
+    def omit(self, message: str) -> None:
+        self.omissions.append(message)
+        warnings.warn(message, SimstudyWarning, stacklevel=3)
+
+    def add_verdicts(self, comparison: pd.DataFrame) -> None:
+        write_if_changed(self.folder / COMPARISON, safe_csv(comparison))
+        self.written.append(self.folder / COMPARISON)
+        tables = (make(self.results, comparison) for make in (verdict_counts, not_reproduced))
+        self.verdicts = [each for each in tables if each.rows]
 
     def add_layout(self, name: str, layout: Table, formats: Iterable[str]) -> None:
         files = [f"tables/{name}.{extension}" for extension in formats]
@@ -52,6 +74,15 @@ class _Report:
             save_table(layout, self.folder / file)
             self.written.append(self.folder / file)
         self.tables[name] = {"layout": layout, "files": files}
+
+    def _refuse_stored_code(self, output: Output) -> None:
+        """A folder may come from anyone, so its config is not trusted to name code."""
+        own = any(measures_by_name(output.arguments.get("measures")).values())
+        if own and self.results._study is None:
+            raise InputError(
+                "It has a measure of your own, and a report runs no code that stored results "
+                "name. `simstudy run` makes it, and simulates nothing again."
+            )
 
     def _add_table(self, output: Output) -> None:
         layout = table(self.results, **output.arguments)._layout
@@ -68,14 +99,24 @@ class _Report:
                 save = save_preview if for_the_page else save_image
                 save(figure, self.folder / f"{stem}.{extension}")
                 self.written.append(self.folder / f"{stem}.{extension}")
-        self.figures.append(linked_figure(stem, formats, figure.get_figwidth(), output.caption))
+        notes = vars(figure)["notes"]
+        caption = (
+            f"{output.caption} {plain_text(Math(notes)) if output.arguments.get('math') else notes}"
+        )
+        self.figures.append(linked_figure(stem, formats, figure.get_figwidth(), caption.strip()))
 
 
-def write_study_report(results: Results, folder: Path) -> Path:
+def write_study_report(results: Results, folder: Path, published: Published | None = None) -> Path:
     listed = listed_outputs(results.config)
     own_figures = [output for output in listed if output.folder == "figures"]
+    comparison = None if published is None else results.against(published)
     with recording_report(folder) as written:
         report = _Report(results, folder, written)
+        if comparison is None and (published := listed_published(results.config)) is not None:
+            try:
+                comparison = results.against(published)
+            except InputError as error:  # as when a run leaves out some of the paper's cases
+                report.omit(f"No verdicts were given. {error}")
         if not (report.add_all(own_figures) and own_figures):
             taken = {figure["name"] for figure in report.figures}
             figures = [each for each in standard_figures(results) if each.name not in taken]
@@ -83,6 +124,11 @@ def write_study_report(results: Results, folder: Path) -> Path:
             if left := len(figures[MOST_FIGURES:]):
                 report.omissions.append(f"{left} more figures are left to `simstudy plot`.")
         report.add_all(output for output in listed if output.folder == "tables")
+        if comparison is not None and published is not None:
+            report.add_verdicts(comparison)
+            if all(output.arguments.get("published") != published for output in listed):
+                beside = published_tables(comparison, published)
+                report.add_all(each for each in beside if each.name not in report.tables)
         if "designs" not in report.tables:
             report.add_layout("designs", _designs_table(results), USUAL_FORMATS)
         report.add_all(each for each in standard_tables(results) if each.name not in report.tables)

@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
-from simstudy.arrays import Floats, Mask
-
-CRITICAL_VALUE = NormalDist().inv_cdf(0.975)
+from simstudy.arrays import Mask
+from simstudy.study.analysis.measures import CRITICAL_VALUE, wilson_interval
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,12 @@ class Caution:
 SEPARATED = Caution("separated", "†", "Includes separated draws")
 FAILED = Caution("failed", "‡", "Leaves out failed draws")
 CAUTIONS = (SEPARATED, FAILED)
+# The sign beside a published value that is not reproduced, and what it says of it.
+VERDICT_SIGNS = {
+    "differs": ("*", "Differs from ours by over three standard errors of the gap"),
+    "separation": ("§", "Differs from ours, which depends on separated draws"),
+    "inconclusive": ("?", "Too imprecise a comparison to tell"),
+}
 
 
 def percent(share: float) -> str:
@@ -49,11 +53,3 @@ def with_intervals(rows: pd.DataFrame, is_rate: Mask) -> pd.DataFrame:
         normal = value + np.outer([-CRITICAL_VALUE, CRITICAL_VALUE], mcse)
         low, high = np.where(is_rate, wilson_interval(value, count), normal)
     return rows.assign(mc_low=low, mc_high=high)
-
-
-def wilson_interval(share: Floats, count: Floats) -> Floats:
-    """Wilson's 95% interval for a rate. Unlike the normal one, it has a width at 0 and at 1."""
-    weight = CRITICAL_VALUE**2 / count
-    half = np.sqrt(weight * share * (1 - share) + weight**2 / 4)
-    low, high = (share + weight / 2 + np.multiply.outer([-1, 1], half)) / (1 + weight)
-    return np.array([np.where(share == 0, 0, low), np.where(share == 1, 1, high)])

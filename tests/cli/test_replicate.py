@@ -6,7 +6,7 @@ import pytest
 from simstudy.cli.commands.replicate import main
 from simstudy.errors import InputError, SimstudyWarning
 from simstudy.estimators import Sample
-from simstudy.paper.verdicts import COLUMNS
+from simstudy.study.analysis.verdicts import COLUMNS
 
 TABLES = Path("outputs/paper/quick_tables")
 

@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import ndtri
 
 from simstudy.paper.cells import Cells, cells_path, write_cells
 from simstudy.paper.claims.checks import Check, Draws, overall
 from simstudy.paper.claims.scorecard import judge_claims, read_scorecard
+from simstudy.paper.claims.statements import CLAIMS
+from simstudy.paper.comparison import published_cells
 from simstudy.paper.exhibit import all_exhibits
 from simstudy.paper.overview import write_overview
-from simstudy.paper.verdicts import published_cells
 
 
 def draws(seed=0, **errors):
@@ -52,6 +54,66 @@ def test_no_rejections_are_not_certainty_and_few_draws_decide_nothing():
     rate = draws(a=np.zeros(100)).rejection("d", "a")
     assert [verdict(rate, "below", bound) for bound in (0.01, 0.05)] == ["undecided", "holds"]
     assert verdict(draws(a=np.ones(99)).bias("d", "a"), "above", 0) == "undecided"
+
+
+DESIGNS = ["dense", "medium", "sparse", "very_sparse", "n50", "n70", "n100", "n134"]
+JACKKNIVES = ["jackknife", "weighted_jackknife"]
+# By claim, the estimators in whose favour it is.
+FAVOURED = {
+    2: ["dzemski", *JACKKNIVES, "agent_jackknife", "split_jackknife"],
+    3: ["jackknife"],
+    4: ["weighted_jackknife"],
+    5: ["weighted_jackknife"],
+    6: ["dzemski"],
+    7: ["weighted_jackknife"],
+    8: ["test_jackknife", "test_weighted_jackknife"],
+    11: JACKKNIVES,
+    12: [*JACKKNIVES, "conditional_logit"],
+    13: ["jackknife_10"],
+    14: JACKKNIVES,
+}
+
+
+def world(number, **replaced):
+    """The favoured estimators are unbiased with exact tests, and the rest as the paper has them.
+
+    Each estimator is (bias, SD, standard error), in units of the ideal's SD.
+    """
+    ideal, biased = (0, 1, 1), (1.2, 1.2, 1.1)
+    kinds = dict.fromkeys(FAVOURED.get(number, []), ideal) | {
+        3: {"split_jackknife": (0, 3, 1), "agent_jackknife": biased},
+        6: {"weighted_jackknife": ideal},
+        7: {"jackknife": ideal},
+        8: {"test_mle": (7, 1, 1)},
+        11: {"conditional_logit": biased},
+        13: {"jackknife_1": (0, 1.05, 1)},
+    }.get(number, {})
+    count = {8: 500, 14: 250}.get(number, 1000)  # as in the paper
+    normal = ndtri((np.arange(count) + 0.5) / count)
+    parts = []
+    for estimator, (bias, sd, std_error) in ({"mle": biased} | kinds | replaced).items():
+        for design in DESIGNS[4:] if number == 14 else DESIGNS[:4]:
+            wider = 2 if (number, estimator, design) == (7, "jackknife", "very_sparse") else 1
+            rows = {"estimate": bias + wider * sd * normal, "replication": range(count)}
+            labels = {"design": design, "estimator": estimator, "term": "log_distance"}
+            parts.append(pd.DataFrame(rows | labels).assign(std_error=std_error))
+    return Draws(pd.concat(parts, ignore_index=True).assign(truth=0.0, status="ok"), 0)
+
+
+def judged(number, **replaced):
+    checks = CLAIMS[number - 1].checks(world(number, **replaced))
+    return (check.judged()["verdict"] for check in checks)
+
+
+@pytest.mark.parametrize("number", [n for n, claim in enumerate(CLAIMS, 1) if claim.simulated])
+def test_an_ideal_estimator_passes_a_claim_in_its_favour_and_a_useless_one_fails_it(number):
+    assert overall(judged(number)) == "holds"
+    for estimator in FAVOURED[number] if number > 1 else []:
+        assert "fails" in judged(number, **{estimator: (60, 400, np.inf)}), estimator
+
+
+def test_an_unbiased_mle_refutes_the_claim_against_it():
+    assert "fails" in judged(1, mle=(0, 1, 1))
 
 
 def test_a_claim_needs_every_check_and_falls_with_any():

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from simstudy.paper.cells import Cells, cells_path, write_cells
+from simstudy.paper.comparison import published_cells
 from simstudy.paper.exhibit import TableExhibit, all_exhibits
 from simstudy.paper.overview import write_overview
-from simstudy.paper.verdicts import published_cells
 from simstudy.report.tables.export import write_table
 from simstudy.resources import bundled
 

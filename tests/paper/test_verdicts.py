@@ -1,10 +1,13 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from simstudy.paper.verdicts import COLUMNS, KEYS, compare, published, published_cells
+from simstudy.paper.cells import Cells, cells_path
+from simstudy.paper.comparison import compare, published, published_cells
+from simstudy.study.analysis.verdicts import COLUMNS, KEYS, judge
 
 BIAS = ("table2", "dense", "mle", "x", "bias")  # published: 0.060, from 1,000 replications
 RATE = ("table2", "dense", "mle", "x", "rejection")  # 0.273
@@ -71,6 +74,20 @@ def test_agreement_is_inconclusive_once_the_allowance_passes_half_the_scale(key,
     assert judged(key, value, 1.01 * limit, 1000).verdict == "inconclusive"
 
 
+def test_few_draws_that_miss_a_heavy_tail_do_not_differ():
+    split = ("table2", "medium", "split_jackknife", "x", "sd")  # published: 0.100
+    assert judged(split, 0.059, 0.009, 20).verdict == "inconclusive"
+    assert judged(split, 0.059, 0.009, 1000).verdict == "differs"
+    assert judged(split, 0.141, 0.009, 20).verdict == "differs"  # no missing tail explains this
+
+
+def test_the_committed_cells_give_the_committed_verdicts():
+    folder = Path(__file__).parents[2] / "paper_tables"
+    then = pd.read_csv(folder / "comparison.csv")
+    now = pd.concat(Cells(cells_path(folder, name)).comparison for name in then["exhibit"].unique())
+    assert now["verdict"].tolist() == then["verdict"].tolist()
+
+
 def test_a_rate_from_few_draws_is_inconclusive():
     assert judged(RATE, 0.25, replications=20).verdict == "inconclusive"
     assert judged(RATE, 0.25, replications=1000).verdict == "reproduced"
@@ -78,12 +95,13 @@ def test_a_rate_from_few_draws_is_inconclusive():
 
 def test_z_is_standard_normal_when_both_runs_estimate_the_same_bias():
     rng = np.random.default_rng(0)
-    z = []
-    for _ in range(100):
-        ours, theirs = rng.normal(0, 0.5, 250), rng.normal(0, 0.5, 1000)
-        value = 0.060 + ours.mean() - theirs.mean()
-        z.append(judged(BIAS, value, ours.std(ddof=1) / math.sqrt(250), 250).z)
-    assert np.std(z) == pytest.approx(1, abs=0.2)
+    ours, theirs = rng.normal(0, 0.5, (400, 250)), rng.normal(0, 0.5, (400, 1000))
+    cells = pd.DataFrame({"value": ours.mean(1), "mcse": ours.std(1, ddof=1) / math.sqrt(250)})
+    cells["published"] = [f"{mean:.3f}" for mean in theirs.mean(1)]
+    z = judge(
+        cells.assign(measure="bias", replications=250, paper_replications=1000), ["measure"]
+    ).z
+    assert np.std(z) == pytest.approx(1, abs=0.1)
 
 
 def test_an_exhibit_with_no_cells_is_skipped():

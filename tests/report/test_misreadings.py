@@ -43,15 +43,16 @@ def test_every_rate_prints_as_itself_unless_it_would_read_as_none_or_all(digits)
 
 def test_failing_in_the_hard_draws_wins_no_cell():
     def shirker(sample):
-        if abs((found := first(sample)).estimate[0]) > 1:
+        """Exact in the few draws in which it works, and so the better one in any pairing."""
+        if abs(first(sample).estimate[0]) > 0.3:
             raise ValueError("too hard")
-        return found
+        return Estimate(["x"], 0.0, 1.0)
 
     grid = {"n": [6, 7], "scale": [1.0, 2.0]}
     results = simstudy.run(noise, [first, shirker], 30, grid=grid, n_jobs=1)
     figure = simstudy.plot(results, "rmse", kind="best")
-    assert sum(line.get_gid() == "first" for line in figure.axes[0].lines) == 4
-    assert "Hatched" in texts(figure)
+    assert [line.get_gid() for line in figure.axes[0].lines] == ["first"] * 4
+    assert "shirker is not ranked" in texts(figure)
 
 
 def test_panels_with_other_rows_each_label_them():
@@ -70,8 +71,8 @@ def test_panels_with_other_rows_each_label_them():
 def test_a_setting_that_moves_in_step_is_named():
     grid = {"size": {"n": [6, 7], "scale": [3.0, 5.0]}}
     results = simstudy.run(noise, [first], 3, grid=grid, n_jobs=1)
-    assert "6, 7 goes scale = 3, 5." in texts(simstudy.plot(results, "bias", x="n"))
-    assert "6, 7 goes scale = 3, 5." in words(simstudy.table(results, "bias"))
+    assert "scale = 3 ($N$ = 6), 5 ($N$ = 7)." in texts(simstudy.plot(results, "bias", x="n"))
+    assert "scale = 3 (N = 6), 5 (N = 7)." in words(simstudy.table(results, "bias"))
 
 
 def test_an_interval_of_another_level_is_not_called_a_failure():
@@ -82,7 +83,14 @@ def test_an_interval_of_another_level_is_not_called_a_failure():
     shown = texts(simstudy.plot(results, kind="zip"))
     assert "100% with no 95% interval" in shown
     assert "failed" not in shown
-    assert "no standard error or 95% interval" in words(simstudy.table(results, "coverage"))
+    table, figure = simstudy.table(results, "coverage"), simstudy.plot(results, "coverage")
+    for shown in (words(table), texts(figure)):
+        assert "ninety has no value of Coverage, as its own intervals are at the 90% level" in shown
+        assert "failed" not in shown
+    at_ninety = simstudy.table(results, "coverage", level=0.9)
+    assert at_ninety.to_frame().query("estimator == 'ninety'")["value"].item() == 1
+    assert "no value" not in at_ninety.notes
+    assert "3/3 cover" in texts(simstudy.plot(results, kind="zip", level=0.9, estimators="ninety"))
 
 
 def test_among_draws_with_an_mle_an_empty_case_keeps_its_place_and_a_thin_one_is_counted():
@@ -107,7 +115,17 @@ def test_notes_say_which_design_has_a_setting_and_what_is_bootstrapped():
     notes = words(simstudy.table(simstudy.run(designs, [own], 2, n_jobs=1)))
     assert "spread = 1 (A), 2 (B)" in notes
     assert "True or pseudo-true value" in notes
-    assert "own code (with bootstrap intervals)" in notes
+    assert "own code, with bootstrap intervals" in notes
+
+
+def test_rates_among_finite_mles_stay_on_the_scale():
+    results = simstudy.run(
+        "probit", ["split_jackknife"], 20, grid={"density": [0.04], "n": [30]}, n_jobs=1
+    )
+    (axes,) = simstudy.plot(results, "rejection", x="density").axes
+    (stroke,) = [line for line in axes.lines if line.get_gid() == "mle_exists"]
+    shown = simstudy.table(results, "rejection").to_frame()
+    assert shown["mc_high"].item() + 0.06 < stroke.get_ydata()[0] < axes.get_ylim()[1]
 
 
 def test_greek_letters_and_inequalities_need_no_package():

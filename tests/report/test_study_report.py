@@ -41,8 +41,9 @@ def test_failures_are_shown_and_names_stay_text(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["report"]
 
 
-def test_one_replication_is_enough_for_a_report(tmp_path):
+def test_one_replication_is_enough_for_a_report(tmp_path, monkeypatch):
     results = simstudy.run("probit", ["mle", "describe"], 1, grid={"n": [20]}, n_jobs=1)
+    monkeypatch.setattr("simstudy.report.study_report.MOST_FIGURES", 3)
     assert "Estimates of density" in write_report(results, tmp_path).read_text(encoding="utf-8")
 
 

@@ -25,6 +25,7 @@ def main(argv: list[str]) -> None:
     add("--width", help="column, page, or a number of inches")
     add("--grey", action="store_true", help="use no colour")
     add("--style", help="a matplotlib style's name or file")
+    add("--print-notes", action="store_true", help="also print what was simulated, for a caption")
     arguments = parser.parse_intermixed_args(argv)
 
     from simstudy.report.figures.plotting import plot
@@ -40,8 +41,11 @@ def main(argv: list[str]) -> None:
     if arguments.width and arguments.width.replace(".", "", 1).isdecimal():
         chosen["width"] = float(arguments.width)
     path = as_path(arguments.output)
-    save_image(plot(**chosen), path)
+    figure = plot(**chosen)
+    save_image(figure, path)
     print(path)
+    if arguments.print_notes:
+        print(vars(figure)["notes"])
 
 
 def _limit(text: str) -> float | None:

@@ -2,13 +2,15 @@
 
 import argparse
 import sys
+import warnings
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from simstudy.errors import InputError
 
 if TYPE_CHECKING:
     from simstudy.study.analysis.results import Results
-
-_SHOWN = ("mean", "bias", "sd", "rmse", "rejection")
 
 
 def main(argv: list[str]) -> None:
@@ -17,12 +19,15 @@ def main(argv: list[str]) -> None:
         "Write a stored study's summary.csv, tables, figures and index.html again. "
         "Nothing is simulated.",
     )
+    parser.add_argument(
+        "--published", metavar="FILE", type=Path, help="a paper's values, to give verdicts on"
+    )
     arguments = parser.parse_args(argv)
 
     from simstudy.study.analysis.results import load
 
     results = load(arguments.directory, arguments.study)
-    publish(results, arguments.output or results.directory)
+    publish(results, arguments.output or results.directory, arguments.published)
 
 
 def stored_study_parser(command: str, description: str) -> argparse.ArgumentParser:
@@ -34,48 +39,23 @@ def stored_study_parser(command: str, description: str) -> argparse.ArgumentPars
     return parser
 
 
-def publish(results: "Results", directory: Path) -> None:
-    """Write the summaries and the report, and print the main measures."""
+def publish(results: "Results", directory: Path, published: Path | None = None) -> None:
+    """Write the summaries and the report, and print the main measures and any verdicts."""
     from simstudy.report import write_report
+    from simstudy.report.listed import listed_published
+    from simstudy.study.analysis.main_measures import HOW_TO_READ, main_measures
     from simstudy.study.analysis.results import write_summaries
+    from simstudy.study.analysis.verdicts import describe
 
     write_summaries(results, directory)
-    write_report(results, directory)
-    print(_overview(results), flush=True)
+    write_report(results, directory, published)
+    # The summaries and the report have given every warning, and said why verdicts are missing.
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        print(main_measures(results.summary(), results.swept).to_string(index=False), flush=True)
+        if (paper := published or listed_published(results.config)) is not None:
+            print(f"\n{describe(results.against(paper), results.swept)}", flush=True)
     print(
-        "Monte Carlo standard errors are in parentheses; a rate of 0 or 1 has its 95% interval. "
-        "Every measure is in "
-        f"{directory / 'summary.csv'}, and the figures in {directory / 'index.html'}.",
+        f"{HOW_TO_READ} Every measure is in {directory / 'summary.csv'}, and the figures in "
+        f"{directory / 'index.html'}.",
         file=sys.stderr,
     )
-
-
-def _written(row: dict[str, Any]) -> str:
-    from simstudy.report.tables.entries import rate_interval
-
-    certain = row["measure"] == "rejection" and row["value"] in (0, 1)
-    return f"{row['value']:.4g} " + (rate_interval(row) if certain else f"({row['mcse']:.2g})")
-
-
-def _overview(results: "Results") -> str:
-    import pandas as pd
-
-    from simstudy.report.selection import summary_of
-    from simstudy.report.uncertainty import with_intervals
-
-    summary = summary_of(results)
-    summary = summary[summary["measure"].isin(_SHOWN)]
-    summary = with_intervals(summary, (summary["measure"] == "rejection").to_numpy())
-    swept = [name for name in results.swept if (summary[name] != summary["design"]).any()]
-    keys = ["design", *swept, "estimator", "term"]
-    rows = []
-    for values, group in summary.groupby(keys, dropna=False, sort=False):
-        cells = {row["measure"]: _written(row) for row in group.to_dict("records")}
-        counts = {
-            "replications": group["replications"].min(),
-            **group[["failed", "separated", "warned"]].max(),
-        }
-        rows.append({**dict(zip(keys, values, strict=True)), **cells, **counts})
-    table = pd.DataFrame(rows)
-    measures = [name for name in _SHOWN if name in table]
-    return table[[*keys, *measures, *counts]].to_string(index=False, na_rep="")

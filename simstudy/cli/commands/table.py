@@ -1,6 +1,7 @@
 """`simstudy table`: one table of a stored study. Also the flags that `simstudy plot` shares."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,8 @@ def main(argv: list[str]) -> None:
     add("--no-mcse", dest="mcse", action="store_false", help="leave out the Monte Carlo errors")
     add("--caption", metavar="TEXT")
     add("--label", metavar="TEXT", help="LaTeX's label, as in tab:main")
+    add("--published", metavar="FILE", type=Path, help="a paper's values, to print beside ours")
+    add("--notes", metavar="TEXT", help="the text under the table; {notes} stands for the usual")
     arguments = parser.parse_intermixed_args(argv)
 
     from simstudy.report.tables.tabulation import table
@@ -47,11 +50,18 @@ def selection_parser(command: str, description: str, example: str) -> argparse.A
     add = parser.add_argument
     several: dict[str, Any] = {"nargs": "+", "action": "extend"}
     add("directory", metavar="DIR", type=Path, help="the output_dir of a run")
-    add("measures", metavar="MEASURE", nargs="*", help="as in bias, sd, rmse or coverage")
+    add(
+        "measures",
+        metavar="MEASURE",
+        nargs="*",
+        help="as in bias or sd; your own as module.function",
+    )
     add("--study", metavar="NAME", help="which study, if DIR holds several")
     add("--where", metavar="SETTING=VALUE", **several, help="keep these cases, as in n=25,50")
     add("--estimators", metavar="LABEL[=NAME]", **several, help="choose, order and rename them")
     add("--mle-exists", action="store_true", help="count only the draws with a finite MLE")
+    add("--level", type=float, help="the level of the intervals (0.95)")
+    add("--baseline", metavar="LABEL", help="show paired differences from this estimator")
     add("--labels", metavar="NAME=TEXT", **several, help="your name for a setting or a measure")
     add("--math", action="store_true", help="read $...$ in your names as mathematics")
     return parser
@@ -62,8 +72,10 @@ def chosen_arguments(arguments: argparse.Namespace) -> dict[str, Any]:
     from simstudy.study.analysis.results import load
 
     chosen = {name: value for name, value in vars(arguments).items() if value not in (None, [])}
-    for name in ("directory", "study", "output"):
+    for name in ("directory", "study", "output", "print_notes"):
         chosen.pop(name, None)
+    if any("." in measure for measure in arguments.measures):
+        sys.path.append(str(Path.cwd()))  # where a user's own measure is, as other plug-ins are
     where: dict[str, list[str]] = {}
     for condition in arguments.where or []:
         for name, values in pairs("--where", [condition], "n=50").items():

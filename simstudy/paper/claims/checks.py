@@ -16,8 +16,8 @@ from scipy.special import ndtri
 
 from simstudy.arrays import Floats
 from simstudy.paper.cells import Cells
-from simstudy.paper.verdicts import KEYS
 from simstudy.study.analysis.quantities import quantities
+from simstudy.study.analysis.verdicts import KEYS
 
 RESAMPLES = 999
 FEWEST_DRAWS = 100  # resampling fewer understates the error, so they decide nothing
@@ -44,9 +44,13 @@ class Check:
 
 @dataclass(frozen=True)
 class Claim:
-    """`checks` takes the `Draws` of the exhibit's study, or its `Estimates` if it has no study."""
+    """What the paper says at `place`.
+
+    `checks` takes the `Draws` of the exhibit's study, or its `Estimates` if it has no study.
+    """
 
     exhibit: str
+    place: str
     text: str
     checks: Callable[[Any], Iterable[Check]]
     simulated: bool = True
@@ -69,7 +73,7 @@ class Draws:
         values = quantities(rows, level=0.95)
         self._rows = rows.assign(error=values["error"], rejects=values["rejects"])
         self._seed = seed
-        self._counts = cache(self._resampled_counts)
+        self._counts, self._of = cache(self._resampled_counts), cache(self._rows_of)
 
     def bias(self, *key: str) -> Floats:
         return self._mean(key, lambda errors: errors)
@@ -93,8 +97,11 @@ class Draws:
         values = function(rows["error"].to_numpy())
         if len(rows) < FEWEST_DRAWS:
             return _undecidable(values.mean() if len(values) else np.nan)
-        counts = self._counts(key[0])[rows["replication"]].to_numpy()
-        return counts @ values / counts.sum(axis=1)
+        counts = self._counts(key[0])
+        weights = np.zeros((counts.shape[1], 2))
+        weights[counts.columns.get_indexer(rows["replication"])] = np.c_[values, np.ones(len(rows))]
+        sums, sizes = (counts.to_numpy() @ weights).T
+        return sums / sizes
 
     def _resampled_counts(self, design: str) -> pd.DataFrame:
         """How often each replication is in each resample. The first row is the sample itself."""
@@ -103,7 +110,7 @@ class Draws:
         counts = self._rng(design).multinomial(size, np.full(size, 1 / size), RESAMPLES)
         return pd.DataFrame(np.vstack([np.ones(size), counts]), columns=numbers)
 
-    def _of(self, key: tuple[str, ...]) -> pd.DataFrame:
+    def _rows_of(self, key: tuple[str, ...]) -> pd.DataFrame:
         """The term can be left out where the study has only one."""
         columns = self._rows[KEYS[: len(key)]]
         return self._rows[(columns == list(key)).all(axis=1)]

@@ -12,7 +12,8 @@ from simstudy.errors import InputError
 from simstudy.files import write_if_changed
 from simstudy.paper.cells import Cells, cells_path
 from simstudy.paper.claims.checks import FEWEST_DRAWS, Claim, Draws, Estimates, overall
-from simstudy.paper.claims.statements import CLAIMS, YARDSTICKS
+from simstudy.paper.claims.statements import CLAIMS
+from simstudy.paper.claims.yardsticks import YARDSTICKS
 from simstudy.paper.workspace import Workspace
 
 _ALL, _FINITE, _DATA = "all draws", "draws with a finite MLE", "the data"
@@ -75,7 +76,7 @@ class Scorecard:
         parts = []
         for line in self.lines:
             verdicts = "; ".join(f"{each.among}: {each.verdict}" for each in line.findings)
-            text = f"{line.number:>2}. {line.claim.text} ({line.claim.table})"
+            text = f"{line.number:>2}. {line.claim.text} ({line.claim.place}; {line.claim.table})"
             parts += [textwrap.fill(text, 96, subsequent_indent="    "), f"    {verdicts}"]
         return "\n".join(["The paper's conclusions", *parts, textwrap.fill(self.headline, 96)])
 

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from simstudy.paper.cells import Cells
+from simstudy.paper.comparison import published
 from simstudy.paper.datasets import TRADE, trade_flows, without_agents
 from simstudy.paper.empirical import by_model, zero_inflated_gravity
 from simstudy.paper.evidence.convergence import corrections
 from simstudy.paper.evidence.maxima import likelihoods
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import TERMS, correction_row, headings, labels, published_cell
-from simstudy.paper.verdicts import published
 from simstudy.paper.workspace import Workspace
 from simstudy.report.tables.layout import Cell, Row, Table, number
 

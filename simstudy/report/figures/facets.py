@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 from simstudy.averages import TESTS
 from simstudy.errors import InputError
 from simstudy.escaping import Math, figure_text, joined
-from simstudy.report.figures.panel import Kind, Panel, Sheet
+from simstudy.report.figures.panel import FigureContext, Kind, PanelData
 from simstudy.report.figures.style import COLUMN_WIDTH, TEXT_WIDTH, StyledFigure
-from simstudy.report.selection import groups, splitting
+from simstudy.report.grouping import groups, splitting
+from simstudy.report.notes.case_notes import unlabelled_settings
 
 MOST_PANELS = 24
 _MOST_COLUMNS = 4  # when panels are wrapped
@@ -26,7 +27,7 @@ _WIDEST_GRID = 6  # when rows and columns each have a meaning, which wrapping wo
 class Facet:
     """A panel and its place. `title` goes above it, and `margin` at the end of its row."""
 
-    panel: Panel
+    panel: PanelData
     row: int
     column: int
     title: str
@@ -34,21 +35,27 @@ class Facet:
 
 
 def divide(
-    rows: pd.DataFrame, sheet: Sheet, kind: Kind, col: list[str], row: list[str], narrow: bool
+    rows: pd.DataFrame,
+    context: FigureContext,
+    kind: Kind,
+    col: list[str],
+    row: list[str],
+    narrow: bool,
 ) -> list[Facet]:
     """Panels by `col` and `row`, and by whatever else varies: nothing is ever averaged."""
-    col, row = _with_the_rest(rows, sheet, kind, col, row)
+    col, row = _with_other_varying(rows, context, kind, col, row)
     parts = groups(rows, [*row, *col])
-    sheet.key.add_note(sheet.selection.in_step(rows, [sheet.x, sheet.y, *col, *row]))
+    context.cache["shown"] = [context.x, context.y, *col, *row]
+    context.key.add_note(unlabelled_settings(context.selection, rows, context.cache["shown"]))
     if len(parts) > MOST_PANELS:
         raise InputError(
             f"That figure would have {len(parts)} panels, one for each {' and '.join(row + col)}. "
             f"At most {MOST_PANELS} can be read: choose some with `where` or `estimators`."
         )
     scaled_by = ["measure", "term"] if "term" in col + row else ["measure"]
-    peers = groups(rows, scaled_by)
+    same_scale = groups(rows, scaled_by)
     panels = [
-        Panel(sheet, part, next(each for each in peers if part.index[0] in each.index))
+        PanelData(context, part, next(each for each in same_scale if part.index[0] in each.index))
         for part in parts
     ]
     across, down = _numbered(rows, col), _numbered(rows, row)
@@ -102,22 +109,22 @@ def draw_facets(facets: Sequence[Facet], kind: Kind, width: float | None) -> Fig
             )
     _drop_repeats(placed)
     if kind.finish:
-        for peers in {id(facet.panel.peers) for facet in facets}:
-            sharing = [facet for facet in facets if id(facet.panel.peers) == peers]
+        for same_scale in {id(facet.panel.same_scale) for facet in facets}:
+            sharing = [facet for facet in facets if id(facet.panel.same_scale) == same_scale]
             kind.finish([placed[f.row, f.column] for f in sharing], sharing[0].panel)
     figure.align_ylabels()
     return figure
 
 
-def _with_the_rest(
-    rows: pd.DataFrame, sheet: Sheet, kind: Kind, col: list[str], row: list[str]
+def _with_other_varying(
+    rows: pd.DataFrame, context: FigureContext, kind: Kind, col: list[str], row: list[str]
 ) -> tuple[list[str], list[str]]:
-    used = [name for name in (sheet.x, sheet.y, *col, *row) if name]
+    used = [name for name in (context.x, context.y, *col, *row) if name]
     of_terms = rows.dropna(subset="term")
     # Tests of different things can share a panel, as the key then tells them apart.
     one_test_each = of_terms.groupby("estimator")["term"].nunique().max() == 1
     only_tests = one_test_each and of_terms["term"].isin(list(TESTS)).all()
-    rest = splitting(rows, used, sheet.selection.case_columns)
+    rest = splitting(rows, used, context.selection.case_columns)
     apart = [
         ("estimator", not kind.overlays, rows),
         ("term", not only_tests, of_terms),
@@ -143,9 +150,9 @@ def _columns_for(count: int) -> int:
     return 2 if count == 4 else min(count, 3 if count <= 9 else _MOST_COLUMNS)
 
 
-def _title(panel: Panel, columns: list[str]) -> str:
+def _title(panel: PanelData, columns: list[str]) -> str:
     """A measure is named by its axis or its colour bar, so no title repeats it."""
-    names, first = panel.sheet.selection.names, panel.rows.iloc[0]
+    names, first = panel.context.selection.names, panel.rows.iloc[0]
     return names.title(first, [column for column in columns if column != "measure"])
 
 

@@ -1,6 +1,7 @@
 """The key under a figure: its series, what its marks mean, and notes."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -60,7 +61,13 @@ class Key:
             )
 
     def _wrapped_notes(self, letters: int) -> str:
-        return figure_text(textwrap.fill(" ".join(self.notes), letters))
+        # A line break inside mathematics would undo it.
+        words = re.findall(r"(?:\\\$|\$[^$]*\$|\S)+", " ".join(map(figure_text, self.notes)))
+        text = " ".join(word.replace(" ", "\N{NBSP}") for word in words).replace(
+            " = ", "\N{NBSP}=\N{NBSP}"
+        )
+        lines = textwrap.fill(text, letters, break_long_words=False, break_on_hyphens=False)
+        return lines.replace("\N{NBSP}", " ")
 
 
 def _fitted_legend(figure: Figure, entries: Sequence[Artist], handle: float, base: float) -> float:

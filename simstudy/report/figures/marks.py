@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
 from simstudy.arrays import Floats
+from simstudy.escaping import joined
 from simstudy.report.figures.looks import Look
-from simstudy.report.figures.panel import Panel
+from simstudy.report.figures.panel import PanelData
 from simstudy.report.figures.style import GREY
 from simstudy.report.figures.ticks import panel_inches
 from simstudy.report.uncertainty import FAILED, SEPARATED, Caution, percent
@@ -58,11 +59,23 @@ def mark_off_scale(
     return bool(((values < low) | (values > high)).any())
 
 
+def draw_ideal(axes: Axes, panel: PanelData, direction: Direction) -> None:
+    if panel.reading.ideal is not None:
+        (axes.axhline if direction == "y" else axes.axvline)(panel.reading.ideal, **REFERENCE_LINE)
+        what = "the ideal value" if panel.context.selection.baseline is None else "no difference"
+        panel.context.key.add_note(f"A thin grey line marks {what}.")
+
+
 def draw_points(
-    axes: Axes, panel: Panel, places: Floats, rows: pd.DataFrame, look: Look, direction: Direction
+    axes: Axes,
+    panel: PanelData,
+    places: Floats,
+    rows: pd.DataFrame,
+    look: Look,
+    direction: Direction,
 ) -> None:
     """Everything that goes with a series' points, but for the points and their intervals."""
-    key, point = panel.sheet.key, oriented(direction)
+    key, point = panel.context.key, oriented(direction)
     values = rows["value"].to_numpy(float)
     if mark_off_scale(axes, places, values, look, direction):
         key.add_mark(OFF_SCALE, marker=_ARROWS[direction][1], color=GREY, markersize=3.5)
@@ -75,7 +88,7 @@ def draw_points(
     failed = FAILED.shares(rows).to_numpy()
     crowded = direction == "y" and panel_inches(axes) / len(places) < 0.55
     counts = rows["replications"].to_numpy(float)
-    thinned = panel.sheet.selection.mle_exists and panel.sheet.selection.cases["no_mle"].any()
+    thinned = panel.context.selection.mle_exists and panel.context.selection.cases["no_mle"].any()
     for k in np.flatnonzero(shown):
         text = percent(failed[k]) + " failed" * (not crowded) if failed[k] >= _NOTABLE_SHARE else ""
         if thinned and counts[k] < _FEW_DRAWS:
@@ -83,15 +96,15 @@ def draw_points(
         if text:
             _write_beside(axes, point(places[k], values[k]), text, look, direction)
     if (failed == 1).any():
-        name = panel.sheet.selection.names.value("estimator", rows["estimator"].dropna().iloc[0])
-        key.add_note(f"{name} has no point where all its draws failed or lack this measure.")
-    if panel.reading.is_rate and not panel.sheet.selection.mle_exists:
+        name = panel.context.selection.names.value("estimator", rows["estimator"].dropna().iloc[0])
+        key.add_note(joined(" ", [name, "has no point where all its draws failed."]))
+    if panel.reading.is_rate and not panel.context.selection.mle_exists:
         _draw_rates_with_a_finite_mle(axes, panel, places[shown], rows[shown], look, direction)
 
 
-def describe(caution: Caution, panel: Panel) -> str:
+def describe(caution: Caution, panel: PanelData) -> str:
     """What a caution's mark means, and how many of a point's draws it can stand for."""
-    return caution.described(panel.sheet.memo[caution])
+    return caution.described(panel.context.cache[caution])
 
 
 def _write_beside(axes: Axes, at: tuple, text: str, look: Look, direction: Direction) -> None:
@@ -107,9 +120,14 @@ def _write_beside(axes: Axes, at: tuple, text: str, look: Look, direction: Direc
 
 
 def _draw_rates_with_a_finite_mle(
-    axes: Axes, panel: Panel, places: Floats, rows: pd.DataFrame, look: Look, direction: Direction
+    axes: Axes,
+    panel: PanelData,
+    places: Floats,
+    rows: pd.DataFrame,
+    look: Look,
+    direction: Direction,
 ) -> None:
-    """A separated draw's huge interval covers, which flatters a rate. Show it without them."""
+    """A separated draw's interval is huge or tiny, which distorts a rate. Show it without them."""
     value, finite = rows[["value", "value_mle_exists"]].to_numpy(float).T
     moved = (rows["separated"] > 0).to_numpy() & (np.abs(value - finite) > 0.005)
     if not moved.any():
@@ -121,7 +139,4 @@ def _draw_rates_with_a_finite_mle(
     )
     style: dict = {"marker": tick, "markersize": 7, "markeredgewidth": 1.2, "linestyle": "none"}
     axes.plot(*point(places[moved], finite[moved]), color=look.color, gid="mle_exists", **style)
-    panel.sheet.key.add_mark("Rate among draws with a finite MLE", color="black", **style)
-    panel.sheet.key.add_note(
-        "A separated draw's interval can be huge, and then counts as covering."
-    )
+    panel.context.key.add_mark("Rate among draws with a finite MLE", color="black", **style)

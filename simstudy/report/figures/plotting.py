@@ -12,14 +12,27 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
 from simstudy.errors import InputError, check_choice
+from simstudy.escaping import figure_text, joined, plain_text
+from simstudy.report.arguments import (
+    Columns,
+    Measures,
+    Stored,
+    listed,
+    mapping,
+    measures_by_name,
+    own_measures,
+)
 from simstudy.report.figures.facets import divide, draw_facets
 from simstudy.report.figures.kinds import KINDS
 from simstudy.report.figures.looks import MOST_LOOKS, Look, in_greys, in_styles_colors, looks
-from simstudy.report.figures.panel import Kind, Sheet
+from simstudy.report.figures.panel import FigureContext, Kind
 from simstudy.report.figures.scales import SCALES, Limits
 from simstudy.report.figures.style import COLUMN_WIDTH, TEXT_WIDTH, users_style
+from simstudy.report.grouping import is_numeric
 from simstudy.report.names import Names
-from simstudy.report.selection import Columns, Selection, Stored, is_numeric, listed, mapping
+from simstudy.report.notes.case_notes import case_notes, condition
+from simstudy.report.notes.value_notes import coverage_when_separated, lacking, meanings
+from simstudy.report.selection import Selection
 from simstudy.report.uncertainty import CAUTIONS
 
 _WIDTHS = {"column": COLUMN_WIDTH, "page": TEXT_WIDTH}
@@ -28,7 +41,7 @@ _DRAWS_AXIS = "error"  # what `limits` and `labels` call the axis of a figure of
 
 def plot(
     results: Stored,
-    measures: str | Sequence[str] | None = None,
+    measures: Measures | None = None,
     *,
     kind: str = "line",
     x: str | None = None,
@@ -46,27 +59,52 @@ def plot(
     grey: bool = False,
     style: Any = None,
     ax: Axes | None = None,
+    level: float = 0.95,
+    baseline: str | None = None,
 ) -> Figure:
     """Draw a stored study. Nothing is simulated, and no two cases are ever averaged.
 
-    results: from `simstudy.run` or `simstudy.load`, or their folder.
-    measures: one or several of the summary's measures, or "no_mle". Several get lettered panels.
-    kind: "line", "dot", "heat" or "best"; or, with no measure, "distribution", "qq" or "zip".
-    x, y: the settings on the axes. A swept one, "design", "agents" or "network_density".
-    col, row: what gets columns and rows of panels. So does anything else that varies.
-    where: the values to keep, in order, as in {"n": 50, "design": ["dense", "sparse"]}.
-    estimators: those to show, in order; a mapping also renames them.
-    mle_exists: count only the draws that have a finite MLE.
-    labels: your names for settings, measures, designs and terms.
-    math: read what is between dollar signs in `estimators` and `labels` as mathematics.
-    scales, limits: by setting or measure, as in {"rmse": "log"} and {"rmse": (0.01, None)}.
-    width: "column" (3.25 inches), "page" (6.5) or a number of inches.
-    grey: use no colour.
-    style: a matplotlib style's name, file or rcParams.
-    ax: your own axes, for a figure of one panel.
+    Args:
+        results: from `simstudy.run` or `simstudy.load`, or their folder.
+        measures: one or several of the summary's measures; "no_mle"; or your own, as
+            {"name": function}. Several get lettered panels.
+        kind: "line", "dot", "heat" or "best"; or, with no measure, "distribution", "qq" or "zip".
+        x: the setting on the horizontal axis: a swept one, "design", "agents" or
+            "network_density". By default, the swept one with the most values.
+        y: likewise for the vertical axis of a dot plot or a map.
+        col: what gets columns of panels. So does anything else that varies.
+        row: what gets rows of panels.
+        where: the values to keep, in order, as in {"n": 50, "design": ["dense", "sparse"]}.
+        estimators: those to show, in order. A mapping also renames them.
+        mle_exists: count only the draws that have a finite MLE.
+        labels: your names for settings, measures, designs and terms.
+        math: read what is between dollar signs in `estimators` and `labels` as mathematics.
+        scales: "linear", "log" or "symlog" by setting or measure, as in {"rmse": "log"}.
+        limits: the ends of an axis by setting or measure, as in {"rmse": (0.01, None)}.
+        width: "column" (3.25 inches), "page" (6.5) or a number of inches.
+        grey: use no colour.
+        style: a matplotlib style's name, file or rcParams.
+        ax: your own axes, for a figure of one panel.
+        level: the level of the intervals. The tests have the size 1 − level.
+        baseline: an estimator's label. Each value is then a paired difference from it.
+
+    Returns:
+        A matplotlib figure. Its attribute `notes` says what was simulated, for a caption.
+
+    Examples:
+        >>> import simstudy
+        >>> results = simstudy.run("probit", ["mle"], 5, grid={"n": [20, 30]}, n_jobs=1)
+        >>> figure = simstudy.plot(results, "rmse", x="n")
+        >>> figure.notes.partition(" with")[0]
+        'Model: directed probit'
     """
     chosen, wanted = check_kind(kind, measures)
-    selection = Selection(results, where, estimators, labels, math, mle_exists)
+    if chosen.of_draws and baseline is not None:
+        raise InputError(f"A {kind} figure shows the draws themselves. Give it no baseline.")
+    own = own_measures(measures_by_name(measures))
+    selection = Selection(
+        results, where, estimators, labels, math, mle_exists, level, baseline, own
+    )
     _check_mathematics(selection.names)
     rows = selection.draws.assign(measure=kind) if chosen.of_draws else selection.measures(wanted)
     if rows.empty:
@@ -82,8 +120,9 @@ def plot(
     inches = _inches(width)
 
     with users_style(style) if ax is None or style else nullcontext():
-        sheet = Sheet(
+        context = FigureContext(
             selection,
+            chosen,
             x,
             y,
             _looks(selection, rows, grey),
@@ -91,37 +130,49 @@ def plot(
             grey=grey,
         )
         if not chosen.of_draws:
-            sheet.memo.update({caution: caution.shares(rows).max() for caution in CAUTIONS})
-        sheet.key.add_note(selection.condition())
-        facets = divide(rows, sheet, chosen, col, row, narrow=(inches or TEXT_WIDTH) < 4)
-        if ax is None:
-            figure = draw_facets(facets, chosen, inches)
-            _order_series(sheet)
-            sheet.key.draw_below(figure)
-            return figure
-        if len(facets) > 1:
+            context.cache.update({caution: caution.shares(rows).max() for caution in CAUTIONS})
+        context.key.add_note(condition(selection, rows))
+        facets = divide(rows, context, chosen, col, row, narrow=(inches or TEXT_WIDTH) < 4)
+        if ax is not None and len(facets) > 1:
             raise InputError(
                 f"`ax` holds one panel, and this figure has {len(facets)}. "
                 "Choose one measure and one panel's cases with `where`, or leave out `ax`."
             )
-        chosen.draw(ax, facets[0].panel)
-        if chosen.finish:
-            chosen.finish([ax], facets[0].panel)
-        sheet.key.draw_inside(ax)
-        return ax.figure.figure  # the whole figure, if `ax` is in a subfigure
+        if ax is None:
+            figure = draw_facets(facets, chosen, inches)
+        else:
+            chosen.draw(ax, facets[0].panel)
+            if chosen.finish:
+                chosen.finish([ax], facets[0].panel)
+            figure = ax.figure.figure  # the whole figure, if `ax` is in a subfigure
+        _order_series(context)
+        if rows["separated"].any():
+            context.key.add_note(
+                "A draw is separated if it, or a subsample, has no finite estimate."
+            )
+        if not chosen.of_draws:
+            for note in [*lacking(selection, rows), coverage_when_separated(selection, rows)]:
+                context.key.add_note(note)
+        if ax is None:
+            context.key.draw_below(figure)
+        else:
+            context.key.draw_inside(ax)
+    sentences = [*case_notes(selection, rows, context.cache["shown"]), *meanings(selection, rows)]
+    vars(figure)["notes"] = (figure_text if math else plain_text)(joined(" ", sentences))
+    return figure
 
 
 def check_kind(kind: str, measures: Any) -> tuple[Kind, list[str]]:
     """The kind of this name and its measures, if they go together."""
     check_choice("kind", kind, KINDS)
-    wanted = listed(measures)
+    wanted = list(measures_by_name(measures))
     if mistaken := [name for name in KINDS if name in wanted]:
         raise InputError(f"{mistaken[0]} is a kind of figure, not a measure. Give it as `kind`.")
     if KINDS[kind].of_draws and wanted:
         raise InputError(f"A {kind} figure shows the draws themselves. Give it no measure.")
     if not KINDS[kind].of_draws and not wanted:
         raise InputError(f"A {kind} figure needs a measure, such as rmse or coverage.")
-    return KINDS[kind], list(dict.fromkeys(map(str, wanted)))
+    return KINDS[kind], wanted
 
 
 def _axis_settings(
@@ -146,21 +197,21 @@ def _axis_settings(
 
 
 def _looks(selection: Selection, rows: pd.DataFrame, grey: bool) -> dict[str, Look]:
-    """Looks are dealt to the whole study, so that leaving an estimator out changes no other."""
+    """Looks are assigned to the whole study, so that leaving an estimator out changes no other."""
     shown = list(
         rows.sort_values("measure", key=lambda m: m == "no_mle", kind="stable")[
             "estimator"
         ].unique()
     )
     everyone = list(dict.fromkeys([*selection.study_estimators, *shown]))
-    dealt = in_styles_colors(looks(everyone if len(everyone) <= MOST_LOOKS else shown))
-    chosen = {name: dealt[name] for name in shown}
+    assigned = in_styles_colors(looks(everyone if len(everyone) <= MOST_LOOKS else shown))
+    chosen = {name: assigned[name] for name in shown}
     return in_greys(chosen) if grey else chosen
 
 
-def _order_series(sheet: Sheet) -> None:
-    series = sheet.key.series
-    sheet.key.series = {name: series[name] for name in sheet.looks if name in series}
+def _order_series(context: FigureContext) -> None:
+    series = context.key.series
+    context.key.series = {name: series[name] for name in context.looks if name in series}
 
 
 def _inches(width: Any) -> float | None:

@@ -62,7 +62,11 @@ class Scale:
                 break
         zero = int(np.abs(ticks).argmin()) if len(ticks) else 0
         stride = math.ceil(len(ticks) / 7) or 1
-        return list(ticks[zero % stride :: stride])
+        kept = list(ticks[zero % stride :: stride])
+        # A side of zero that stays within the linear part would otherwise have no tick at all.
+        ends = [end for end in (self.low, self.high) if self.linear / 2 <= abs(end) < self.linear]
+        halves = [math.copysign(self.linear / 2, end) for end in ends if self.name == "symlog"]
+        return sorted(kept + halves)
 
 
 def measure_scale(rows: pd.DataFrame, reading: Reading, name: str | None, limits: Limits) -> Scale:
@@ -92,7 +96,7 @@ def measure_scale(rows: pd.DataFrame, reading: Reading, name: str | None, limits
         low, high = padded(max(min(shown), 0) if reading.is_size else min(shown), max(shown))
         if name == "symlog":
             low, high = min(1.4 * min(shown), -linear / 5), max(1.4 * max(shown), linear / 5)
-    return Scale(name, *overruled((low, high), limits), linear)
+    return Scale(name, *with_users_limits((low, high), limits), linear)
 
 
 def exploded(rows: pd.DataFrame) -> Mask:
@@ -105,7 +109,7 @@ def exploded(rows: pd.DataFrame) -> Mask:
     return (size >= ranked["size"][beyond].min()).to_numpy() | np.isinf(rows["value"].to_numpy())
 
 
-def overruled(chosen: tuple[float, float], limits: Limits) -> tuple[float, float]:
+def with_users_limits(chosen: tuple[float, float], limits: Limits) -> tuple[float, float]:
     """The user's limits, with ours for an end that was left open."""
     low, high = (
         ours if given is None else given for ours, given in zip(chosen, limits, strict=True)

@@ -50,6 +50,7 @@ _SETTINGS = {
     "lines.markeredgewidth": 0.7,
     "hatch.linewidth": 0.4,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.05,  # else an axis label touches the panel to its left
     "svg.hashsalt": "simstudy",  # else an SVG's ids are random
     "savefig.dpi": 300,
 }

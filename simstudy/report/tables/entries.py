@@ -6,23 +6,25 @@ from typing import Any
 
 import pandas as pd
 
-from simstudy.report.names import COUNTS, reading_of
+from simstudy.report.names import COUNTS, Names
 from simstudy.report.tables.layout import Cell, number
 from simstudy.report.uncertainty import signs
+from simstudy.study.analysis.measures import rate_interval
 
+_USUAL = Names()
 _UNITLESS = ("bias_over_sd", "se_over_sd")
 
 
-def entry(row: Any, digits: int | None, with_error: bool) -> Cell:
+def entry(row: Any, digits: int | None, with_error: bool, names: Names = _USUAL) -> Cell:
     """`row` is one of `Selection.measures`, with the `_least_sd` of its case and term."""
     if row["measure"] in COUNTS:
         return number(row["value"], 0)
-    is_rate = reading_of(row["measure"]).is_rate
+    is_rate = names.reading(row["measure"]).is_rate
     if digits is None:
         digits = 3 if is_rate or row["measure"] in _UNITLESS else _digits_for(row["_least_sd"])
     cell = replace(number(row["value"], digits), signs=signs(row))
     if is_rate and row["value"] in (0, 1):  # its standard error is 0, and it is still not certain
-        return replace(cell, error=Cell(rate_interval(row)))
+        return replace(cell, error=Cell(rate_interval(row["value"], row["replications"])))
     if is_rate and round(row["value"], digits) in (0, 1):  # it would be read as none, or as all
         bound = (
             f"<{10.0**-digits:.{digits}f}"
@@ -37,12 +39,6 @@ def entry(row: Any, digits: int | None, with_error: bool) -> Cell:
         least = f"{10.0**-digits:.{digits}f}"
         error = Cell(f"<{least}", latex=f"${{<}}{least}$")
     return replace(cell, error=Cell(f"({error.text})", latex=f"({error.latex})"))
-
-
-def rate_interval(row: Any) -> str:
-    """The 95% interval of a rate of 0 or 1, with two digits of its width."""
-    digits = max(2, 1 - math.floor(math.log10(row["mc_high"] - row["mc_low"])))
-    return f"[{round(row['mc_low'], digits):g}, {round(row['mc_high'], digits):g}]"
 
 
 def with_spread(rows: pd.DataFrame, summary: pd.DataFrame, case: list[str]) -> pd.DataFrame:

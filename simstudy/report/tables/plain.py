@@ -15,7 +15,7 @@ from simstudy.report.tables.layout import (
     errors_beside,
     placed,
 )
-from simstudy.report.uncertainty import CAUTIONS
+from simstudy.report.uncertainty import CAUTIONS, VERDICT_SIGNS
 
 _Item = TypeVar("_Item")
 
@@ -43,7 +43,13 @@ def to_csv(table: Table) -> str:
     grid = [[*names, *(joined(": ", [names[k], "MC error"]) for k in with_errors), "Cautions"]]
     for row in rows:
         errors = ((row[k].error or Cell()).text.strip("()") for k in with_errors)
-        cautions = (c.meaning for c in CAUTIONS if any(c.sign in cell.signs for cell in row))
+        cautions = [c.meaning for c in CAUTIONS if any(c.sign in cell.signs for cell in row)]
+        cautions += [
+            f"{names[k]}: {verdict}"
+            for k, cell in enumerate(row)
+            for verdict, (sign, _) in VERDICT_SIGNS.items()
+            if sign in cell.signs
+        ]
         grid.append([*(cell.text for cell in row), *errors, "; ".join(cautions)])
     if not any(line[-1] for line in grid[1:]):
         grid = [line[:-1] for line in grid]

@@ -3,43 +3,64 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 from os import PathLike
 
 import pandas as pd
 
-from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.errors import InputError, check_integer
+from simstudy.escaping import Math, figure_text, joined, plain_text
 from simstudy.files import as_path
-from simstudy.report.names import COUNTS, Names
-from simstudy.report.pages import render
-from simstudy.report.selection import (
+from simstudy.report.arguments import (
     Columns,
-    Selection,
+    Measures,
     Stored,
-    groups,
     listed,
-    splitting,
-    summary_of,
+    measures_by_name,
+    own_measures,
 )
+from simstudy.report.names import COUNTS, Names
+from simstudy.report.notes.case_notes import case_notes
+from simstudy.report.notes.value_notes import cell_notes, meanings
+from simstudy.report.pages import render
+from simstudy.report.selection import Selection
+from simstudy.report.tables.beside import COMPARED, SOURCE, side_by_side, with_verdicts
 from simstudy.report.tables.entries import entry, with_spread
 from simstudy.report.tables.export import save_table
-from simstudy.report.tables.footnotes import notes_for
-from simstudy.report.tables.layout import Cell, Row, Table, own_label
+from simstudy.report.tables.grid import arrangement, laid_out
+from simstudy.report.tables.layout import Table, own_label
 from simstudy.report.tables.plain import to_text
+from simstudy.study.analysis.published import Published
 
+_USUAL_NOTES = "{notes}"  # in a user's notes, stands for ours
 _NUMBERS = ["value", "mcse", "mc_low", "mc_high", "replications", "failed", "separated", "warned"]
-_SELF_EVIDENT = ("estimator", "measure", "term", "design")  # their values need no heading
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+@dataclass(repr=False, eq=False)
 class StudyTable:
     """What `simstudy.table` returns. Print it, save it, or take its numbers."""
 
     _layout: Table
     _frame: pd.DataFrame
+    _names: Names
+
+    @property
+    def notes(self) -> str:
+        """The text under the table. Assign to it, or add to it with `+=`, to edit it."""
+        return self._layout.notes
+
+    @notes.setter
+    def notes(self, text: str) -> None:
+        if not isinstance(text, str):
+            raise InputError(
+                f'notes must be text, as in notes="{_USUAL_NOTES} More.", not {text!r}.'
+            )
+        self._layout = replace(self._layout, notes=self._names.own(text))
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a cell, unrounded: the summary's columns, with `mc_low` and `mc_high`."""
+        """One row a cell, unrounded: the summary's columns, with `mc_low` and `mc_high`.
+
+        With published values it also has `published`, `z` and `verdict`.
+        """
         return self._frame.copy()
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -55,7 +76,7 @@ class StudyTable:
 
 def table(
     results: Stored,
-    measures: str | Sequence[str] = ("bias", "sd", "rmse", "coverage"),
+    measures: Measures = ("bias", "sd", "rmse", "coverage"),
     *,
     rows: Columns = None,
     columns: Columns = None,
@@ -68,42 +89,77 @@ def table(
     mcse: bool = True,
     caption: str | None = None,
     label: str | None = None,
+    level: float = 0.95,
+    baseline: str | None = None,
+    published: Published | None = None,
+    notes: str | None = None,
 ) -> StudyTable:
     """Tabulate a stored study. Nothing is simulated, and no two cases are ever averaged.
 
-    results: from `simstudy.run` or `simstudy.load`, or their folder.
-    measures: any of the summary's, "no_mle", and the counts "replications", "failed", "separated".
-    rows, columns: one or more of "estimator", "measure", "term", "design" and the swept settings.
-        By default a row is an estimator and a column a measure. Whatever else varies gets panels.
-    where, estimators, mle_exists, labels, math: as in `simstudy.plot`. `math` covers `caption`.
-    digits: the number of decimals. By default three, or more for a very small spread.
-    mcse: show the Monte Carlo standard errors.
-    caption, label: the title, and LaTeX's label. The default label is this table's alone.
+    Args:
+        results: from `simstudy.run` or `simstudy.load`, or their folder.
+        measures: the columns' measures: any of the summary's; "no_mle"; the counts
+            "replications", "failed" and "separated"; or your own, as {"name": function}.
+        rows: one or more of "estimator", "measure", "term", "design" and the swept settings.
+            By default a row is an estimator. Whatever else varies gets panels.
+        columns: likewise. By default a column is a measure.
+        where: the values to keep, in order, as in {"n": 50, "design": ["dense", "sparse"]}.
+        estimators: those to show, in order. A mapping also renames them.
+        mle_exists: count only the draws that have a finite MLE.
+        labels: your names for settings, measures, designs and terms.
+        math: read what is between dollar signs in your names, caption and notes as mathematics.
+        digits: the number of decimals. By default three, or more for a very small spread.
+        mcse: show the Monte Carlo standard errors.
+        caption: the title.
+        label: LaTeX's label. The default is this table's alone.
+        level: the level of the intervals. The tests have the size 1 − level.
+        baseline: an estimator's label. Each cell is then a paired difference from it.
+        published: a paper's values, as for `Results.against`, to print beside ours.
+        notes: the text under the table, in which "{notes}" stands for the usual text.
+
+    Returns:
+        A table to print, with `save(path)`, `to_frame()` and `notes`.
+
+    Examples:
+        >>> import simstudy
+        >>> results = simstudy.run("probit", ["mle"], replications=5, n_jobs=1)
+        >>> made = simstudy.table(results, ["median", "coverage"], level=0.9)
+        >>> made.to_frame()["measure"].tolist()
+        ['median', 'coverage']
+        >>> "the share of 90% intervals" in made.notes
+        True
     """
-    selection = Selection(results, where, estimators, labels, math, mle_exists)
+    named = measures_by_name(measures)
+    selection = Selection(
+        results, where, estimators, labels, math, mle_exists, level, baseline, own_measures(named)
+    )
     if digits is not None:
         check_integer("digits", digits, 1, 12)
-    frame = _values(selection, list(dict.fromkeys(listed(measures))))
-    down, across, panels = _arrangement(selection, frame, listed(rows), listed(columns))
-    frame["_cell"] = [entry(row, digits, mcse) for row in frame.to_dict("records")]
-    frame["_column"] = _column_numbers(frame, across)
+    names, frame = selection.names, _values(selection, list(named))
+    down, across, panels = arrangement(selection, frame, listed(rows), listed(columns))
+    frame["_cell"] = [entry(row, digits, mcse, names) for row in frame.to_dict("records")]
+    if published is None:
+        layout = laid_out(frame, names, down, across, panels)
+    else:
+        frame = with_verdicts(frame, selection, published)
+        layout = laid_out(side_by_side(frame), names, down, [*across, SOURCE], panels)
 
-    names = selection.names
-    heads = frame.drop_duplicates("_column").sort_values("_column").to_dict("records")
-    body = [_panel(part, names, down, panels, len(heads)) for part in groups(frame, panels)]
-    title = (
-        f"Simulation results: {selection.results.name}" if caption is None else names.own(caption)
-    )
-    layout = Table(
-        _header(heads, names, down, across),
-        body,
-        notes_for(selection, frame, [*down, *across, *panels], mcse),
-        stubs=len(down),
-        title=title,
-    )
+    sentences = [
+        *case_notes(selection, frame, [*down, *across, *panels]),
+        *meanings(selection, frame),
+        *cell_notes(selection, frame, mcse),
+    ]
+    # With `math`, the notes are given in the form in which an author's own would be read.
+    usual = (figure_text if math else plain_text)(joined(" ", sentences))
+    study = selection.results.name
+    title = f"Simulation results: {study}" if caption is None else names.own(caption)
+    layout = replace(layout, title=title, notes=Math(usual) if math else usual)
+    layout = replace(layout, label=own_label(study, layout) if label is None else _checked(label))
     keys = [*selection.case_columns, "estimator", "term", "measure"]
-    label = own_label(selection.results.name, layout) if label is None else _checked(label)
-    return StudyTable(replace(layout, label=label), frame[[*keys, *_NUMBERS]])
+    made = StudyTable(layout, frame[[*keys, *_NUMBERS, *COMPARED * (published is not None)]], names)
+    if notes is not None:
+        made.notes = notes.replace(_USUAL_NOTES, usual) if isinstance(notes, str) else notes
+    return made
 
 
 def _values(selection: Selection, measures: list[str]) -> pd.DataFrame:
@@ -115,7 +171,8 @@ def _values(selection: Selection, measures: list[str]) -> pd.DataFrame:
     if "no_mle" in measured and frame["term"].nunique() == 1:
         frame["term"] = frame["term"].dropna().iloc[0]
     keys = [*selection.case_columns, "estimator", "term"]
-    grouped = frame[frame["measure"] != "no_mle"].groupby(keys, dropna=False, sort=False)
+    counted = frame[(frame["measure"] != "no_mle") & ~frame["lacking"]]
+    grouped = counted.groupby(keys, dropna=False, sort=False)
     counts = [
         grouped.head(1).assign(
             value=grouped[name].agg("min" if name == "replications" else "max").to_numpy(float),
@@ -127,67 +184,7 @@ def _values(selection: Selection, measures: list[str]) -> pd.DataFrame:
     ]
     frame = pd.concat([frame, *counts], ignore_index=True)
     frame = frame.sort_values("measure", key=lambda names: names.map(measures.index), kind="stable")
-    return with_spread(frame, summary_of(selection.results), selection.case_columns)
-
-
-def _arrangement(
-    selection: Selection, frame: pd.DataFrame, down: list[str], across: list[str]
-) -> tuple[list[str], list[str], list[str]]:
-    """What tells the rows apart, what the columns, and what the panels."""
-    for name in [*down, *across]:
-        check_choice("setting", name, [*selection.settings, "estimator", "measure"])
-    if len({*down, *across}) < len(down + across):
-        raise InputError("A setting can be in the rows or in the columns, and only once.")
-    free = [name for name in ("estimator", "measure") if name not in down + across]
-    down = down or free[:1] or ["design"]
-    across = across or [name for name in free if name not in down][-1:] or ["design"]
-    used = down + across
-    # A lone estimator or measure still gets its panel heading, which is all that names it.
-    rest = ["term"] * (frame["term"].nunique() > 1) + ["estimator", "measure"]
-    cases = splitting(frame, used, selection.case_columns)
-    return down, across, [name for name in cases + rest if name not in used]
-
-
-def _column_numbers(frame: pd.DataFrame, across: list[str]) -> pd.Series:
-    """Columns are ordered by their top heading first, so that each heading is one span."""
-    levels = pd.DataFrame({n: pd.factorize(frame[n], use_na_sentinel=False)[0] for n in across})
-    return levels.groupby(across).ngroup()
-
-
-def _header(heads: list[dict], names: Names, down: list[str], across: list[str]) -> list[Row]:
-    header: list[Row] = []
-    for depth in range(1, len(across) + 1):
-        last = depth == len(across)
-        stubs = [
-            Cell(names.prefix(each) if last and each not in _SELF_EVIDENT else "") for each in down
-        ]
-        paths = [tuple(names.title(head, [each]) for each in across[:depth]) for head in heads]
-        spans = (
-            [(p[-1], 1) for p in paths]
-            if last
-            else [(p[-1], len(list(g))) for p, g in groupby(paths)]
-        )
-        header.append([*stubs, *(Cell(text, span, heading=not last) for text, span in spans)])
-    return header
-
-
-def _panel(
-    part: pd.DataFrame, names: Names, down: list[str], panels: list[str], count: int
-) -> list[Row]:
-    title = names.title(part.iloc[0], panels)
-    lines: list[Row] = [[Cell(title, len(down) + count, heading=True)]] if title else []
-    above: list[str] = []
-    for _, line in part.groupby(_column_numbers(part, down).to_numpy()):
-        stubs = [names.value(name, line[name].iloc[0]) for name in down]
-        # An outer label is written once, at the first of its rows.
-        shown = [
-            "" if stubs[: k + 1] == above[: k + 1] and k + 1 < len(down) else stub
-            for k, stub in enumerate(stubs)
-        ]
-        cells = dict(zip(line["_column"], line["_cell"], strict=True))
-        lines.append([*map(Cell, shown), *(cells.get(k, Cell()) for k in range(count))])
-        above = stubs
-    return lines
+    return with_spread(frame, selection.summary(), selection.case_columns)
 
 
 def _checked(label: object) -> str:

@@ -11,13 +11,14 @@ error of their difference is the length of the difference of those vectors.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from math import nan, sqrt
+from math import floor, log10, nan, sqrt
 from statistics import NormalDist
 
 import numpy as np
 
 from simstudy.arrays import Floats, Integers, Mask
 
+CRITICAL_VALUE = NormalDist().inv_cdf(0.975)  # of a 95% Monte Carlo interval
 _RESAMPLES = 200  # which leaves a Monte Carlo error uncertain by 5%
 _MOST_NUMBERS_AT_ONCE = 2_000_000
 
@@ -54,6 +55,21 @@ def rate(events: Mask) -> Value:
     return share, sqrt(share * (1 - share) / len(events))
 
 
+def wilson_interval(share: Floats, count: Floats) -> Floats:
+    """Wilson's 95% interval for a rate. Unlike the normal one, it has a width at 0 and at 1."""
+    weight = CRITICAL_VALUE**2 / count
+    half = np.sqrt(weight * share * (1 - share) + weight**2 / 4)
+    low, high = (share + weight / 2 + np.multiply.outer([-1, 1], half)) / (1 + weight)
+    return np.array([np.where(share == 0, 0, low), np.where(share == 1, 1, high)])
+
+
+def rate_interval(share: float, count: float) -> str:
+    """The 95% interval of a rate as text, with two digits of its width."""
+    low, high = wilson_interval(np.array(share), np.array(count)).tolist()
+    digits = max(2, 1 - floor(log10(high - low)))
+    return f"[{round(low, digits):g}, {round(high, digits):g}]"
+
+
 def resampled(statistic: Callable[[Integers], Floats], count: int) -> Floats:
     """Bootstrap deviations. `statistic` maps (resamples, count) positions to a value for each."""
     block = max(1, min(_RESAMPLES, _MOST_NUMBERS_AT_ONCE // count))
@@ -68,15 +84,15 @@ def _positions(count: int, resamples: int, start: int) -> Integers:
     return np.random.default_rng([count, start]).integers(count, size=(resamples, count))
 
 
-def _of_mean(values: Floats) -> Floats:
+def _mean_deviations(values: Floats) -> Floats:
     return (values - values.mean()) / sqrt(len(values) * (len(values) - 1))
 
 
-def _of_rate(events: Floats) -> Floats:
+def _rate_deviations(events: Floats) -> Floats:
     return (events - events.mean()) / len(events)
 
 
-def _of_jackknife(leave_one_out: Floats) -> Floats:
+def _jackknife_deviations(leave_one_out: Floats) -> Floats:
     return (leave_one_out - leave_one_out.mean()) * sqrt(1 - 1 / len(leave_one_out))
 
 
@@ -97,7 +113,7 @@ def _mean_over_sd(numerator: str) -> Measure:
     return Measure(
         (numerator, "error"),
         lambda values, errors: values.mean() / _sd(errors),
-        lambda v, errors: _of_jackknife(_means_without_each(v) / _sds_without_each(errors)),
+        lambda v, errors: _jackknife_deviations(_means_without_each(v) / _sds_without_each(errors)),
         fewest=2,
     )
 
@@ -105,12 +121,12 @@ def _mean_over_sd(numerator: str) -> Measure:
 def _quantile_error(values: Floats, level: float) -> float:
     """From the width of the distribution-free 95% interval for the quantile."""
     error_in_level = sqrt(level * (1 - level) / len(values))
-    margin = NormalDist().inv_cdf(0.975) * error_in_level
+    margin = CRITICAL_VALUE * error_in_level
     low, high = np.clip([level - margin, level + margin], 0, 1)
     return error_in_level * np.ptp(np.quantile(values, [low, high])) / (high - low)
 
 
-def _of_quantiles(values: Floats, weights: dict[float, float]) -> Floats:
+def _quantile_deviations(values: Floats, weights: dict[float, float]) -> Floats:
     """Of a weighted sum of quantiles, by the bootstrap: the jackknife fails for a quantile."""
     places = np.array(list(weights)) * (len(values) - 1)
     below, above, share = np.floor(places).astype(int), np.ceil(places).astype(int), places % 1
@@ -122,43 +138,54 @@ def _of_quantiles(values: Floats, weights: dict[float, float]) -> Floats:
     return resampled(in_resamples, len(values))
 
 
-def _median(of: Callable[[Floats], Floats]) -> Measure:
+def _median(quantity: str, of: Callable[[Floats], Floats] = np.positive) -> Measure:
     return Measure(
-        ("error",),
-        lambda errors: float(np.median(of(errors))),
-        lambda errors: _of_quantiles(of(errors), {0.5: 1}),
-        error=lambda errors: _quantile_error(of(errors), 0.5),
+        (quantity,),
+        lambda values: float(np.median(of(values))),
+        lambda values: _quantile_deviations(of(values), {0.5: 1}),
+        error=lambda values: _quantile_error(of(values), 0.5),
     )
 
 
-def _range_error(errors: Floats) -> float:
-    low, high = _quantile_error(errors, 0.05), _quantile_error(errors, 0.95)
-    correlation = 0.05 / 0.95  # of the two sample quantiles, whatever the distribution
-    return np.sqrt(low**2 + high**2 - 2 * correlation * low * high)
+def _range(tail: float) -> Measure:
+    """The distance between the quantiles that cut this share from each end."""
+
+    def error(errors: Floats) -> float:
+        low, high = _quantile_error(errors, tail), _quantile_error(errors, 1 - tail)
+        correlation = tail / (1 - tail)  # of the two sample quantiles, whatever the distribution
+        return np.sqrt(low**2 + high**2 - 2 * correlation * low * high)
+
+    return Measure(
+        ("error",),
+        lambda errors: float(np.ptp(np.quantile(errors, [tail, 1 - tail]))),
+        lambda errors: _quantile_deviations(errors, {tail: -1, 1 - tail: 1}),
+        fewest=2,
+        error=error,
+    )
 
 
-MEAN = Measure(("estimate",), np.mean, _of_mean)  # for a term that has no true value
 MEASURES = {
-    "bias": Measure(("error",), np.mean, _of_mean),
-    "sd": Measure(("error",), _sd, lambda e: _of_jackknife(_sds_without_each(e)), fewest=2),
+    "bias": Measure(("error",), np.mean, _mean_deviations),
+    "sd": Measure(("error",), _sd, lambda e: _jackknife_deviations(_sds_without_each(e)), fewest=2),
     "rmse": Measure(
         ("error",),
         lambda errors: np.sqrt(np.mean(errors**2)),
-        lambda errors: _of_jackknife(np.sqrt(_means_without_each(errors**2))),
+        lambda errors: _jackknife_deviations(np.sqrt(_means_without_each(errors**2))),
     ),
-    "median_bias": _median(np.positive),
-    "median_absolute_error": _median(np.abs),
-    "range_5_95": Measure(
-        ("error",),
-        lambda errors: float(np.ptp(np.quantile(errors, [0.05, 0.95]))),
-        lambda errors: _of_quantiles(errors, {0.05: -1, 0.95: 1}),
-        fewest=2,
-        error=_range_error,
-    ),
+    "median_bias": _median("error"),
+    "median_absolute_error": _median("error", np.abs),
+    "range_5_95": _range(0.05),
     "bias_over_sd": _mean_over_sd("error"),
-    "rejection": Measure(("rejects",), np.mean, _of_rate),
-    "coverage": Measure(("covers",), np.mean, _of_rate),
-    "interval_length": Measure(("length",), np.mean, _of_mean),
+    "rejection": Measure(("rejects",), np.mean, _rate_deviations),
+    "coverage": Measure(("covers",), np.mean, _rate_deviations),
+    "interval_length": Measure(("length",), np.mean, _mean_deviations),
     "se_over_sd": _mean_over_sd("std_error"),
-    "power": Measure(("rejects_zero",), np.mean, _of_rate),
+    "power": Measure(("rejects_zero",), np.mean, _rate_deviations),
+    "mean": Measure(("estimate",), np.mean, _mean_deviations),
+    "median": _median("estimate"),
+    "iqr": _range(0.25),
+    "mean_se": Measure(("std_error",), np.mean, _mean_deviations),
 }
+RATES = ("rejection", "coverage", "power")
+AT_A_LEVEL = (*RATES, "interval_length")  # these depend on the level of the intervals
+NEED_NO_TRUTH = ("mean", "median", "sd", "iqr", "range_5_95", "mean_se", "se_over_sd")

@@ -10,13 +10,15 @@ import pandas as pd
 from simstudy.arrays import Floats, Integers
 from simstudy.errors import InputError, SimstudyWarning
 from simstudy.estimators.estimate import check_level
-from simstudy.study.analysis.measures import MEAN, MEASURES, Measure, resampled
+from simstudy.study.analysis.measures import MEASURES, NEED_NO_TRUTH, Measure, resampled
 from simstudy.study.analysis.quantities import mismatches, quantities
 
 COLUMNS = (
     *("design", "estimator", "term", "measure", "value", "mcse"),
     *("replications", "failed", "separated", "warned"),
 )
+# Programs for release 0.2 may define the other three themselves, and theirs are then used.
+_RESERVED = MEASURES.keys() - {"median", "iqr", "mean_se"}
 OwnMeasures = Mapping[str, Callable[[pd.DataFrame], float]]
 
 
@@ -25,16 +27,20 @@ def summarise(
     swept: Sequence[str] = (),
     level: float = 0.95,
     measures: OwnMeasures | None = None,
+    names: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """One row for each case, estimator, term and measure.
 
     Every replication is in either `replications`, which the measure counts, or `failed`, which
     it cannot. Separated ones are counted, at the value where the optimiser stopped.
+
+    `names` chooses among the built-in measures, and leaves any warning to the caller. Without it
+    a term with no true value has only its mean, and any other has all but the mean.
     """
-    sheet, rows = _Sheet(estimates, level, measures), []
-    for (design, estimator, *parameters), total, terms in sheet.groups(swept):
+    arrays, rows = _Arrays(estimates, level, measures, names), []
+    for (design, estimator, *parameters), total, terms in arrays.groups(swept):
         for term, positions in terms.items():
-            measured = sheet.measure([positions], len(total))
+            measured = arrays.measure([positions], len(total))
             rows += [(design, estimator, term, *row, *parameters) for row in measured]
     return pd.DataFrame(rows, columns=[*COLUMNS, *swept])
 
@@ -45,10 +51,11 @@ def compare(
     swept: Sequence[str] = (),
     level: float = 0.95,
     measures: OwnMeasures | None = None,
+    names: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Like `summarise`, but less the baseline's value in the same replications."""
-    sheet, rows = _Sheet(estimates, level, measures), []
-    groups = list(sheet.groups(swept))
+    arrays, rows = _Arrays(estimates, level, measures, names), []
+    groups = list(arrays.groups(swept))
     numbers = estimates["replication"].to_numpy()
     baselines = {_case(key): (tried, terms) for key, tried, terms in groups if key[1] == baseline}
     for key, tried, terms in groups:
@@ -60,9 +67,21 @@ def compare(
         for term, own in terms.items():
             if (other := terms_of_baseline.get(term)) is not None:
                 _, left, right = np.intersect1d(numbers[own], numbers[other], return_indices=True)
-                measured = sheet.measure([own[left], other[right]], total)
+                measured = arrays.measure([own[left], other[right]], total)
                 rows += [(design, estimator, term, *row, *parameters) for row in measured]
     return pd.DataFrame(rows, columns=[*COLUMNS, *swept])
+
+
+def with_unseparated(
+    summary: pd.DataFrame, estimates: pd.DataFrame, swept: Sequence[str], level: float = 0.95
+) -> pd.DataFrame:
+    """Add `value_unseparated`: each value without the estimator's separated draws."""
+    keys = ["design", "estimator", "term", "measure", *swept]
+    names = [name for name in MEASURES if name in set(summary["measure"])]
+    unseparated = estimates[~estimates["status"].str.startswith("separated")]
+    rest = summarise(unseparated, swept, level, names=names).astype(summary[keys].dtypes)
+    beside = rest[[*keys, "value"]].rename(columns={"value": "value_unseparated"})
+    return summary.merge(beside, on=keys, how="left")
 
 
 def _case(key: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -70,13 +89,24 @@ def _case(key: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(None if pd.isna(value) else value for value in (key[0], *key[2:]))
 
 
-class _Sheet:
+class _Arrays:
     """The rows of a study as arrays, from which the measures of any of them are taken."""
 
-    def __init__(self, estimates: pd.DataFrame, level: float, own: OwnMeasures | None) -> None:
+    def __init__(
+        self,
+        estimates: pd.DataFrame,
+        level: float,
+        own: OwnMeasures | None,
+        names: Sequence[str] | None,
+    ) -> None:
         check_level(level)
-        for message in mismatches(estimates, level):
-            warnings.warn(message, SimstudyWarning, stacklevel=4)
+        if names is None:
+            for message in mismatches(estimates, level):
+                warnings.warn(message, SimstudyWarning, stacklevel=4)
+        self._with_truth = [n for n in MEASURES if n != "mean"] if names is None else names
+        self._without_truth = (
+            ["mean"] if names is None else [n for n in names if n in NEED_NO_TRUTH]
+        )
         self._estimates = estimates = estimates.reset_index(drop=True)
         self._own = _own_measures(estimates, {} if own is None else own)
         self._values = quantities(estimates, level)
@@ -103,8 +133,10 @@ class _Sheet:
         errors, estimates = (self._values[name][sides[0]] for name in ("error", "estimate"))
         # With no usable row nothing is known of the truth, and the failures must show everywhere.
         no_truth = np.isnan(errors).all() and not np.isnan(estimates).all()
-        for name, measure in (({"mean": MEAN} if no_truth else MEASURES) | self._own).items():
-            inputs = np.array([[self._values[i][side] for i in measure.inputs] for side in sides])
+        names = self._without_truth if no_truth else self._with_truth
+        values = self._values | ({"error": self._values["estimate"]} if no_truth else {})
+        for name, measure in ({name: MEASURES[name] for name in names} | self._own).items():
+            inputs = np.array([[values[i][side] for i in measure.inputs] for side in sides])
             counted = ~np.isnan(inputs).any(axis=(0, 1))
             value, mcse = measure.compute(*(list(side[:, counted]) for side in inputs))
             count = int(counted.sum())
@@ -117,7 +149,7 @@ def _own_measures(estimates: pd.DataFrame, functions: OwnMeasures) -> dict[str, 
             "measures must map names to functions of the rows, as in "
             'measures={"positive": lambda rows: (rows["estimate"] > 0).mean()}.'
         )
-    for name in functions.keys() & {*MEASURES, "mean"}:
+    for name in functions.keys() & _RESERVED:
         raise InputError(f"{name!r} is a built-in measure. Give yours another name.")
     return {name: _own_measure(estimates, name, each) for name, each in functions.items()}
 

@@ -4,20 +4,24 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from html import escape
 from math import nan
 from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError, SimstudyWarning, check_choice
 from simstudy.escaping import safe_csv
 from simstudy.files import write_if_changed
+from simstudy.study.analysis.main_measures import HOW_TO_READ, main_measures
+from simstudy.study.analysis.matching import against
 from simstudy.study.analysis.measures import rate
 from simstudy.study.analysis.performance import OwnMeasures, compare, summarise
+from simstudy.study.analysis.planning import replications_for
+from simstudy.study.analysis.published import Published, read_published
 from simstudy.study.analysis.replay import Replay, replay
 from simstudy.study.definition.cases import Study, case_title
 from simstudy.study.storage import manifest, store
@@ -25,7 +29,20 @@ from simstudy.study.storage import manifest, store
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """The rows of one study. They are read from `directory` when first asked for."""
+    """The stored replications of one study, as `simstudy.run` and `simstudy.load` return them.
+
+    They are read when first asked for. A notebook shows the main measures as a table.
+
+    Attributes:
+        directory: the folder that holds the study.
+        name: the study's name in that folder.
+
+    Examples:
+        >>> import simstudy
+        >>> results = simstudy.run("probit", ["mle"], 2, grid={"n": [20, 30]}, n_jobs=1)
+        >>> results.swept, len(results.cases), len(results.estimates)
+        (('n',), 2, 4)
+    """
 
     directory: Path
     name: str
@@ -76,9 +93,21 @@ class Results:
     ) -> pd.DataFrame:
         """Every performance measure, with its Monte Carlo standard error.
 
-        mle_exists: count only the draws whose MLE is finite.
-        level: of the intervals; the tests have the size 1 − level.
-        measures: further ones by name, each a function from rows of `estimates` to a number.
+        Args:
+            mle_exists: count only the draws whose MLE is finite.
+            level: the level of the intervals. The tests have the size 1 − level.
+            measures: further measures by name, each a function from one estimator's rows of
+                `estimates`, for one case and term, to a number.
+
+        Returns:
+            One row for each case, estimator, term and measure. A term with no true value has
+            only its `mean`. Any other has its `bias` in place of that.
+
+        Examples:
+            >>> import simstudy
+            >>> results = simstudy.run("probit", ["mle"], replications=5, n_jobs=1)
+            >>> results.summary().set_index("measure").loc["bias", "replications"].item()
+            5
         """
         return summarise(self._counted(mle_exists), self.swept, level, measures)
 
@@ -92,31 +121,101 @@ class Results:
         """Each other estimator's measures less those of `baseline`, with paired errors.
 
         Both are taken over the replications that both can count, and only for the cases and
-        terms that both have. The columns and the other arguments are those of `summary`.
+        terms that both have.
+
+        Args:
+            baseline: the label of the estimator to subtract.
+            mle_exists: count only the draws whose MLE is finite.
+            level: the level of the intervals.
+            measures: further measures by name, as in `summary`.
+
+        Returns:
+            A frame with the columns of `summary`.
+
+        Examples:
+            >>> import simstudy
+            >>> results = simstudy.run("probit", ["mle", "analytical"], replications=5, n_jobs=1)
+            >>> set(results.compare("mle")["estimator"])
+            {'analytical'}
         """
         check_choice("baseline", baseline, self.estimates["estimator"].unique())
         return compare(self._counted(mle_exists), baseline, self.swept, level, measures)
+
+    def against(
+        self, published: Published, mle_exists: bool = False, measures: OwnMeasures | None = None
+    ) -> pd.DataFrame:
+        """A verdict on each value that a paper published for this study.
+
+        Args:
+            published: a CSV or Excel file, or a data frame, with the columns `estimator`,
+                `measure`, `published` and `replications`, the paper's count. It may have `level`,
+                `term`, `design` and any setting. Each row must match exactly one result.
+            mle_exists: count only the draws whose MLE is finite, as some papers do.
+            measures: further measures by name, as in `summary`.
+
+        Returns:
+            The rows in their order, with our value as `reproduced`, its `mcse`, the gap `z` in
+            standard errors, the `verdict`, and the `allowance`: the largest gap that would pass.
+
+        Examples:
+            >>> import pandas as pd, simstudy
+            >>> results = simstudy.run("probit", ["mle"], replications=5, n_jobs=1)
+            >>> cell = {"estimator": "mle", "measure": "median", "published": "3.00"}
+            >>> results.against(pd.DataFrame([cell]).assign(replications=1000))["verdict"].item()
+            'differs'
+        """
+        cases, estimates = self._record["cases"], self._counted(mle_exists)
+        if estimates.empty:
+            raise InputError("No draw of this study has a finite MLE. Drop mle_exists.")
+        return against(read_published(published), estimates, cases, self.name, measures)
 
     def replications_needed(
         self, measure: str, mcse: float, baseline: str | None = None
     ) -> pd.DataFrame:
         """How many replications would bring a measure's Monte Carlo error down to `mcse`.
 
-        The measure's rows of `summary()`, or of `compare(baseline)`, with a column `needed`.
-        It is empty where these replications show no error to scale, as when all of them cover.
+        These replications give that error only roughly, so the answer is for the largest
+        variance within their 95% interval.
+
+        Args:
+            measure: the name of a built-in measure.
+            mcse: the Monte Carlo standard error that is wanted.
+            baseline: an estimator's label, to plan for the paired differences from it.
+
+        Returns:
+            The measure's rows of `summary()`, or of `compare(baseline)`, with a column `needed`.
+            That is empty where these replications show no error to scale.
+
+        Examples:
+            >>> import simstudy
+            >>> results = simstudy.run("probit", ["mle"], replications=5, n_jobs=1)
+            >>> plan = results.replications_needed("coverage", mcse=0.01)
+            >>> int(plan["needed"].item()) > 475  # what a rate known to be 0.95 would need
+            True
         """
         if not (isinstance(mcse, Real) and mcse > 0):
             raise InputError(f"mcse must be a positive number, such as 0.005, not {mcse!r}.")
         rows = self.summary() if baseline is None else self.compare(baseline)
         check_choice("measure", measure, rows["measure"].unique())
         rows = rows[rows["measure"] == measure].reset_index(drop=True)
-        needed = (rows["replications"] + rows["failed"]) * (rows["mcse"] / mcse) ** 2
-        known = (needed > 0) & (needed < 2**62)
-        return rows.assign(needed=np.ceil(needed.where(known).round(6)).astype("Int64"))
+        return rows.assign(needed=replications_for(rows, mcse, paired=baseline is not None))
 
     def replay(self, replication: int, /, **where: Any) -> list[Replay]:
-        """Compute one replication again, here, in each case whose columns match `where`."""
+        """Compute one replication again, in this process.
+
+        Args:
+            replication: its number, counted from 0.
+            **where: values of `design` or of swept settings, which choose the cases.
+
+        Returns:
+            The replication of each case that matches.
+        """
         return replay(self.directory, self._record, self._study, replication, where)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        table = main_measures(self.summary(), self.swept).to_html(index=False, max_rows=60)
+        return f"<p>Study <b>{escape(self.name)}</b>. {HOW_TO_READ}</p>{table}"
 
     def _counted(self, mle_exists: bool) -> pd.DataFrame:
         return self.estimates[self.estimates["mle_exists"]] if mle_exists else self.estimates
@@ -143,7 +242,18 @@ class Results:
 
 
 def load(directory: str | PathLike[str], study: str | None = None) -> Results:
-    """Open stored results. `study` names one, where the folder holds several."""
+    """Open stored results, without the plug-ins or the version that made them.
+
+    Args:
+        directory: the `output_dir` of a run.
+        study: the study's name, where the folder holds several.
+
+    Examples:
+        >>> import simstudy
+        >>> results = simstudy.run("probit", ["mle"], replications=2, n_jobs=1)
+        >>> len(simstudy.load(results.directory).estimates)
+        2
+    """
     folder = store.folder_named(directory)
     return Results(folder, *manifest.find_study(folder, study))
 

@@ -13,7 +13,7 @@ import simstudy
 from simstudy.cli.main import main
 from simstudy.designs import Homophily
 from simstudy.errors import InputError
-from simstudy.report.uncertainty import wilson_interval
+from simstudy.study.analysis.measures import wilson_interval
 
 ONE = {"scale": 2, "shape": "round"}
 STORED = Path(__file__).parents[2] / "study/storage/stored/format_1_built_ins"

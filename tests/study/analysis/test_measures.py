@@ -23,6 +23,10 @@ DEFINITIONS = {
     "interval_length": lambda e, se: np.mean((e + Z * se) - (e - Z * se)),
     "se_over_sd": lambda e, se: se.mean() / e.std(ddof=1),
     "power": lambda e, se: np.mean(2 * stats.norm.sf(abs((TRUTH + e) / se)) < 0.05),
+    "mean": lambda e, se: np.mean(TRUTH + e),
+    "median": lambda e, se: np.median(TRUTH + e),
+    "iqr": lambda e, se: stats.iqr(e),
+    "mean_se": lambda e, se: se.mean(),
 }
 
 
@@ -43,7 +47,7 @@ def draws(rng, size):
 @given(st.integers(0, 10**6), st.integers(2, 60))
 def test_every_measure_equals_its_definition(seed, size):
     errors, std_errors = draws(np.random.default_rng(seed), size)
-    summary = summarise(rows(TRUTH + errors, std_errors, truth=TRUTH))
+    summary = summarise(rows(TRUTH + errors, std_errors, truth=TRUTH), names=list(MEASURES))
     found = dict(zip(summary["measure"], summary["value"], strict=True))
     assert found == pytest.approx({n: f(errors, std_errors) for n, f in DEFINITIONS.items()})
 
@@ -111,6 +115,12 @@ def test_every_replication_is_counted_somewhere():
 def test_a_term_with_no_truth_has_only_a_mean():
     summary = summarise(rows([1.0, 2.0, 6.0], truth=np.nan))
     assert summary[["measure", "value"]].to_numpy().tolist() == [["mean", 3.0]]
+
+
+def test_a_term_with_no_truth_has_a_spread_when_asked():
+    summary = summarise(rows([1.0, 2.0, 6.0], truth=np.nan), names=["bias", "median", "sd"])
+    assert summary["measure"].tolist() == ["median", "sd"]
+    assert summary["value"].tolist() == pytest.approx([2, np.std([1, 2, 6], ddof=1)])
 
 
 def test_errors_are_measured_from_each_replications_own_truth():

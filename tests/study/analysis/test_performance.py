@@ -9,6 +9,7 @@ import simstudy
 from simstudy import Draw, Estimate, Network, SimstudyWarning
 from simstudy.errors import InputError
 from simstudy.study.analysis.performance import compare
+from simstudy.study.analysis.planning import replications_for
 
 COUNT = 60
 
@@ -136,12 +137,31 @@ def test_a_users_measure_gets_a_value_and_an_error(results):
         assert errors["mine"] == pytest.approx(errors["bias"], rel=0.15)
 
 
-def test_the_replications_needed_follow_the_square_root_law(results):
+@pytest.mark.parametrize(("measure", "variance"), [("coverage", 0.95 * 0.05), ("bias", 1.0)])
+def test_few_pilots_are_so_lucky_that_they_ask_for_too_few_replications(measure, variance):
+    errors = np.random.default_rng(0).normal(size=(400, 100))
+    values = 1.0 * (abs(errors) < 1.959964) if measure == "coverage" else errors
+    pilots = pd.DataFrame({"value": values.mean(axis=1), "mcse": stats.sem(values, axis=1)})
+    pilots = pilots.assign(measure=measure, replications=100, failed=0)
+    ratio = replications_for(pilots, 0.005, paired=False) / (variance / 0.005**2)
+    assert (ratio < 1).mean() < 0.05 and ratio.median() < 2.2
+
+
+def test_the_replications_needed_allow_for_the_pilots_error(results):
     needed = results.replications_needed("coverage", 0.01).set_index("estimator")
-    share = needed.loc["normal", "value"]
-    assert needed.loc["normal", "needed"] == np.ceil(share * (1 - share) / 0.01**2)
+    covered = round(COUNT * needed.loc["normal", "value"])
+    low = stats.binomtest(covered, COUNT).proportion_ci(method="wilson").low
+    assert needed.loc["normal", "needed"] == np.ceil(low * (1 - low) / 0.01**2)
     paired = results.replications_needed("bias", 0.01, "normal").set_index("estimator")["needed"]
     assert paired["student"] is pd.NA and paired["shaky"] > COUNT
+    rates = results.replications_needed("coverage", 0.01, "normal")
+    assert (rates["needed"] > COUNT * (rates["mcse"] / 0.01) ** 2).all()
+
+
+def test_a_notebook_shows_the_main_measures_with_names_as_text():
+    results = simstudy.run(noise, {"<b>mine": normal}, 5, n_jobs=1, name="a<i>")
+    page, bias = results._repr_html_(), (results.estimates["estimate"] - 1).mean()
+    assert f"<td>{bias:.4g} (" in page and "&lt;b&gt;mine" in page and "a&lt;i&gt;" in page
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simstudy.arrays import Floats
-from simstudy.report.figures.draws import error_window, has_truth, troubles
+from simstudy.report.figures.draws import error_window, flawed_shares, has_truth
 from simstudy.report.figures.looks import Look
 from simstudy.report.figures.marks import REFERENCE_LINE
-from simstudy.report.figures.panel import Kind, Panel
+from simstudy.report.figures.panel import Kind, PanelData
 from simstudy.report.uncertainty import percent
 
 _REMARK: dict = {
@@ -16,7 +16,7 @@ _REMARK: dict = {
 }
 
 
-def draw(axes: Axes, panel: Panel) -> None:
+def draw(axes: Axes, panel: PanelData) -> None:
     estimators = _estimators(panel)
     low, high = error_window(panel)
     label = panel.label("error") if has_truth(panel) else "Estimate"
@@ -32,11 +32,11 @@ def draw(axes: Axes, panel: Panel) -> None:
         base, errors = -estimators.index(estimator), rows["error"].dropna().to_numpy()
         if len(errors):
             _draw_histogram(axes, errors, base, look)
-        if remark := troubles(rows, rows["error"].notna()):
+        if remark := flawed_shares(rows, rows["error"].notna()):
             axes.text(high, base + 0.62, remark, ha="right", **_REMARK)
-    panel.sheet.key.add_note("Histograms are scaled to one height, with a marker at the median.")
+    panel.context.key.add_note("Histograms are scaled to one height, with a marker at the median.")
     if any("←" in text.get_text() or "→" in text.get_text() for text in axes.texts):
-        panel.sheet.key.add_note("Arrows give the share of draws beyond the axis.")
+        panel.context.key.add_note("Arrows give the share of draws beyond the axis.")
 
 
 def _draw_histogram(axes: Axes, errors: Floats, base: float, look: Look) -> None:
@@ -53,8 +53,8 @@ def _draw_histogram(axes: Axes, errors: Floats, base: float, look: Look) -> None
         axes.text(high, base + 0.2, f"{percent(above)} →", ha="right", **_REMARK)
 
 
-def _estimators(panel: Panel) -> list[str]:
-    return [name for name in panel.sheet.looks if name in set(panel.peers["estimator"])]
+def _estimators(panel: PanelData) -> list[str]:
+    return [name for name in panel.context.looks if name in set(panel.same_scale["estimator"])]
 
 
 KIND = Kind(draw, lambda panel, _: 0.5 + 0.32 * len(_estimators(panel)), of_draws=True)

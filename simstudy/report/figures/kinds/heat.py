@@ -3,36 +3,38 @@
 from collections.abc import Sequence
 from functools import partial
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, SymLogNorm
+from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 from matplotlib.ticker import FuncFormatter
 
-from simstudy.report.figures.mosaic import draw_grid, explain_signs, hatch_if_doubtful, height
-from simstudy.report.figures.panel import Kind, Panel
-from simstudy.report.figures.scales import Scale, overruled, plain_number
+from simstudy.report.figures.cell_grid import draw_grid, explain_signs, hatch_if_doubtful, height
+from simstudy.report.figures.panel import Kind, PanelData
+from simstudy.report.figures.scales import Scale, plain_number, with_users_limits
 from simstudy.report.figures.ticks import panel_inches
 from simstudy.report.uncertainty import signs
 
 _RATE_REACH = (0.05, 0.25)  # the least and the most that a rate's colours reach from nominal
+_DARK = 0.18  # the luminance below which white type has more contrast than black
 _NORMS = {"linear": Normalize, "log": LogNorm}
 
 
-def draw(axes: Axes, panel: Panel) -> None:
+def draw(axes: Axes, panel: PanelData) -> None:
+    from seaborn.utils import relative_luminance  # imported late, as seaborn takes a second
+
     rows, colors = draw_grid(axes, panel), _colors(panel)
-    shape = len(panel.levels(panel.sheet.y)), len(panel.levels(panel.sheet.x))
+    shape = len(panel.levels(panel.context.y)), len(panel.levels(panel.context.x))
     values = np.full(shape, np.nan)
     values[rows["_up"], rows["_across"]] = rows["value"].clip(*colors.get_clim())
     edges = (np.arange(count + 1) - 0.5 for count in shape[::-1])
     shading: dict = {"cmap": colors.cmap, "norm": colors.norm}
     axes.pcolormesh(*edges, values, ec="white", linewidth=0.5, **shading)
     size = "x-small" if panel_inches(axes) / shape[1] > 0.27 else "xx-small"
-    ideal, key = panel.reading.ideal, panel.sheet.key
+    ideal, key = panel.reading.ideal, panel.context.key
     for label, row in rows.iterrows():
-        red, green, blue, opacity = colors.to_rgba(values[row["_up"], row["_across"]])
-        dark = opacity and 0.3 * red + 0.59 * green + 0.11 * blue < 0.5
+        shade = colors.to_rgba(values[row["_up"], row["_across"]])
+        dark = shade[3] and relative_luminance(shade) < _DARK
         text = _written(row["value"], panel.reading.is_rate) + signs(row)
         style: dict = {"ha": "center", "va": "center_baseline", "size": size}
         style["color"] = "white" if dark else "black"
@@ -44,9 +46,9 @@ def draw(axes: Axes, panel: Panel) -> None:
     explain_signs(panel, rows)
 
 
-def add_color_bar(shared: Sequence[Axes], panel: Panel) -> None:
-    colors, scale, peers = _colors(panel), _scale(panel), panel.peers
-    below, above = (peers["value"] < scale.low).any(), (peers["value"] > scale.high).any()
+def add_color_bar(shared: Sequence[Axes], panel: PanelData) -> None:
+    colors, scale, same_scale = _colors(panel), _scale(panel), panel.same_scale
+    below, above = (same_scale["value"] < scale.low).any(), (same_scale["value"] > scale.high).any()
     extend = [["neither", "max"], ["min", "both"]][int(below)][int(above)]
     rows = len({axes.get_position().y0 for axes in shared})
     bar = shared[0].figure.colorbar(
@@ -62,41 +64,43 @@ def add_color_bar(shared: Sequence[Axes], panel: Panel) -> None:
         bar.ax.set_ylim(max(0, scale.low), min(1, scale.high))
     if panel.reading.ideal is not None:
         bar.ax.axhline(panel.reading.ideal, color="black", linewidth=0.8)
-    shown = peers[scale.holds(peers["value"].to_numpy(float)) | panel.reading.is_rate]
+    shown = same_scale[scale.holds(same_scale["value"].to_numpy(float)) | panel.reading.is_rate]
     reach = np.maximum(shown["mc_high"] - shown["value"], shown["value"] - shown["mc_low"]).max()
     if np.isfinite(reach):
         heading = panel.reading.heading
-        panel.sheet.key.add_note(f"{heading}: 95% Monte Carlo intervals reach up to ±{reach:.2g}.")
-    if panel.reading.is_rate and peers["separated"].any():
-        panel.sheet.key.add_note(
-            "A separated draw's interval can be huge, and then counts as covering."
+        panel.context.key.add_note(
+            f"{heading}: 95% Monte Carlo intervals reach up to ±{reach:.2g}."
         )
 
 
-def _scale(panel: Panel) -> Scale:
+def _scale(panel: PanelData) -> Scale:
     """For a measure with an ideal value, a scale that reaches equally far on both sides of it."""
     scale, ideal, limits = panel.scale(), panel.reading.ideal, panel.limits(panel.measure)
     if ideal is None or scale.name == "log":
         return scale
-    values = panel.peers["value"][scale.holds(panel.peers["value"].to_numpy(float))]
+    values = panel.same_scale["value"][scale.holds(panel.same_scale["value"].to_numpy(float))]
     reach = np.abs(values.to_numpy(float) - ideal).max(initial=0) or 1.0
     reach = np.clip(reach, *_RATE_REACH) if panel.reading.is_rate else reach
     reach = max((abs(limit - ideal) for limit in limits if limit is not None), default=reach)
-    return Scale(scale.name, *overruled((ideal - reach, ideal + reach), (None, None)), scale.linear)
+    return Scale(
+        scale.name, *with_users_limits((ideal - reach, ideal + reach), (None, None)), scale.linear
+    )
 
 
-def _colors(panel: Panel) -> ScalarMappable:
+def _colors(panel: PanelData) -> ScalarMappable:
+    from seaborn import color_palette
+
     scale = _scale(panel)
     norm = _NORMS.get(scale.name, partial(SymLogNorm, scale.linear))(
         vmin=scale.low, vmax=scale.high
     )
     centred = panel.reading.ideal is not None and scale.name != "log"
-    if panel.sheet.grey:  # darker is further from the ideal, and the number says in which direction
-        shades = ["#303030", "#F7F7F7", "#303030"][not centred :]
-        return ScalarMappable(norm, LinearSegmentedColormap.from_list("greys", shades))
     # Red is the side on which a test or an interval promises more than it keeps.
     diverging = "RdBu" if (panel.reading.ideal or 0) > 0.5 else "RdBu_r"
-    return ScalarMappable(norm, matplotlib.colormaps[diverging if centred else "YlGnBu"])
+    # In grey, darker is further from the ideal, and the number says in which direction.
+    greys = "blend:" + "#303030," * centred + "#F7F7F7,#303030"
+    palette = greys if panel.context.grey else diverging if centred else "YlGnBu"
+    return ScalarMappable(norm, color_palette(palette, as_cmap=True))
 
 
 def _written(value: float, is_rate: bool) -> str:

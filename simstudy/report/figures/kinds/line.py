@@ -7,29 +7,28 @@ from matplotlib.ticker import NullLocator
 
 from simstudy.arrays import Floats
 from simstudy.errors import InputError
-from simstudy.report.figures.marks import REFERENCE_LINE, draw_points
-from simstudy.report.figures.panel import Kind, Panel
-from simstudy.report.figures.scales import Scale, overruled, padded
+from simstudy.report.figures.marks import draw_ideal, draw_points
+from simstudy.report.figures.panel import Kind, PanelData
+from simstudy.report.figures.scales import Scale, padded, with_users_limits
 from simstudy.report.figures.ticks import label_categories, panel_inches
-from simstudy.report.selection import is_numeric
+from simstudy.report.grouping import is_numeric
 
 _MOST_BANDS = 4  # more would hide each other, so they become bars
 
 
-def draw(axes: Axes, panel: Panel) -> None:
-    sheet, scale = panel.sheet, panel.scale()
+def draw(axes: Axes, panel: PanelData) -> None:
+    context, scale = panel.context, panel.scale()
     scale.apply(axes, "y")
     axes.set_ylabel(panel.label(panel.measure, scale))
-    if panel.reading.ideal is not None:
-        axes.axhline(panel.reading.ideal, **REFERENCE_LINE)
-    levels = pd.Index(panel.levels(sheet.x))
+    draw_ideal(axes, panel, "y")
+    levels = pd.Index(panel.levels(context.x))
     places = _draw_setting_axis(axes, panel)
-    present = levels.isin(panel.rows[sheet.x])
+    present = levels.isin(panel.rows[context.x])
     series = list(panel.series())
-    numeric = is_numeric(panel.peers[sheet.x])
-    bands = numeric and len(sheet.looks) <= _MOST_BANDS
+    numeric = is_numeric(panel.same_scale[context.x])
+    bands = numeric and len(context.looks) <= _MOST_BANDS
     for order, (estimator, look, own) in enumerate(series):
-        rows = own.set_index(sheet.x, drop=False).reindex(levels[present])
+        rows = own.set_index(context.x, drop=False).reindex(levels[present])
         # Bars at one category stand side by side. A number's place is its value, and stays.
         x = places[present] + (not numeric) * 0.3 * ((order + 0.5) / len(series) - 0.5)
         # A line stops short of a value off the scale: any slope towards it would be false.
@@ -47,14 +46,14 @@ def draw(axes: Axes, panel: Panel) -> None:
         draw_points(axes, panel, x, rows, look, "y")
         if panel.measure != "no_mle":  # a fact about the draws, which its axis names
             panel.add_to_key(estimator, look.line)
-    sheet.key.add_note(f"{'Bands' if bands else 'Bars'} are 95% Monte Carlo intervals.")
+    context.key.add_note(f"{'Bands' if bands else 'Bars'} are 95% Monte Carlo intervals.")
 
 
-def _draw_setting_axis(axes: Axes, panel: Panel) -> Floats:
+def _draw_setting_axis(axes: Axes, panel: PanelData) -> Floats:
     """Set up the horizontal axis, and return the place of each of the setting's values."""
-    name = panel.sheet.x
-    chosen, limits = panel.sheet.scales.get(name), panel.limits(name)
-    if not is_numeric(panel.peers[name]):
+    name = panel.context.x
+    chosen, limits = panel.context.scales.get(name), panel.limits(name)
+    if not is_numeric(panel.same_scale[name]):
         if chosen or limits != (None, None):
             raise InputError(f"{name} is not a number, so it has no scale or limits. Use `where`.")
         count = len(panel.levels(name))
@@ -72,7 +71,7 @@ def _draw_setting_axis(axes: Axes, panel: Panel) -> Floats:
         np.exp(padded(*np.log(points[[0, -1]]))) if kind == "log" else padded(*points[[0, -1]])
     )
     linear = np.abs(points[points != 0]).min(initial=1)
-    scale = Scale(kind, *overruled((low, high), limits), linear)
+    scale = Scale(kind, *with_users_limits((low, high), limits), linear)
     scale.apply(axes, "x")
     axes.set_xlabel(panel.label(name, scale))
     if kind != "linear" or len(points) <= 6:
@@ -80,11 +79,11 @@ def _draw_setting_axis(axes: Axes, panel: Panel) -> Floats:
     return points
 
 
-def _tick_the_points(axes: Axes, points: Floats, panel: Panel) -> None:
+def _tick_the_points(axes: Axes, points: Floats, panel: PanelData) -> None:
     """The sweep's own values are the ticks, but for those whose labels would touch."""
     along = axes.xaxis.get_transform().transform
     inches = along(points) * panel_inches(axes) / np.ptp(along(np.array(axes.get_xlim())))
-    labels = [panel.name(panel.sheet.x, float(point)) for point in points]
+    labels = [panel.name(panel.context.x, float(point)) for point in points]
     kept: list[int] = []
     for k, label in enumerate(labels):
         if not kept or inches[k] - inches[kept[-1]] > 0.03 * (len(label + labels[kept[-1]]) + 1):
@@ -93,4 +92,9 @@ def _tick_the_points(axes: Axes, points: Floats, panel: Panel) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-KIND = Kind(draw, height=lambda _, width: min(2.6, max(1.75, 0.66 * width)), axes=("x",))
+KIND = Kind(
+    draw,
+    height=lambda _, width: min(2.6, max(1.75, 0.66 * width)),
+    axes=("x",),
+    marks_finite_mle=True,
+)

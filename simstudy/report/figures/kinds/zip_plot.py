@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from scipy.special import ndtri
 
 from simstudy.errors import InputError
-from simstudy.report.figures.draws import error_window, troubles
+from simstudy.report.figures.draws import error_window, flawed_shares
 from simstudy.report.figures.marks import OFF_SCALE
-from simstudy.report.figures.panel import Kind, Panel
+from simstudy.report.figures.panel import Kind, PanelData
 from simstudy.report.figures.scales import typical
 from simstudy.report.figures.style import GREY
 from simstudy.report.figures.ticks import panel_inches
-from simstudy.report.uncertainty import CRITICAL_VALUE
 
 _MOST_INTERVALS = 200  # more than this cannot be told apart in a panel
 _COLORS = {  # in colour, and in grey
@@ -21,26 +21,32 @@ _COLORS = {  # in colour, and in grey
 }
 
 
-def draw(axes: Axes, panel: Panel) -> None:
-    key, every = panel.sheet.key, _intervals(panel.peers)
+def draw(axes: Axes, panel: PanelData) -> None:
+    key, level = panel.context.key, panel.context.selection.level
+    every, nominal = _intervals(panel.same_scale, level), round(100 * level, 10)
     if every.empty:
         raise InputError("A zip figure needs intervals and a true value. Choose with `where`.")
-    ranked = _intervals(panel.rows)
-    halves = ((every["high"] - every["low"]) / 2).groupby(panel.peers["estimator"]).quantile(0.25)
-    axes.set(xlim=error_window(panel, typical(halves)), ylim=(0, 101), yticks=[0, 50, 95])
+    ranked = _intervals(panel.rows, level)
+    halves = (
+        ((every["high"] - every["low"]) / 2).groupby(panel.same_scale["estimator"]).quantile(0.25)
+    )
+    axes.set(xlim=error_window(panel, typical(halves)), ylim=(0, 101), yticks=[0, 50, nominal])
     label = "Interval less true value" if panel_inches(axes) > 1.3 else "Interval less\ntrue value"
     axes.set(xlabel=label, ylabel="Percentile")
     axes.locator_params(axis="x", nbins=4)
     axes.axvline(0, color="black", linewidth=0.5)
-    axes.axhline(95, color=GREY, linewidth=0.5, linestyle="--")
+    axes.axhline(nominal, color=GREY, linewidth=0.5, linestyle="--")
     facts = [f"{(ranked['outcome'] != 'Misses').sum()}/{len(ranked)} cover"]
     rows = panel.rows.assign(separated=False)  # the colours show those
     shown = pd.Series(rows.index.isin(ranked.index), rows.index)
-    facts += filter(None, troubles(rows, shown, "95% interval").split(", "))
+    facts += filter(None, flawed_shares(rows, shown, f"{nominal:g}% interval").split(", "))
     backing = {"facecolor": "white", "alpha": 0.8, "pad": 0.6, "linewidth": 0}
     place: dict = {"ha": "right", "va": "bottom", "transform": axes.transAxes, "bbox": backing}
     axes.text(0.96, 0.04, "\n".join(facts), size="x-small", **place)
-    key.add_note("At nominal coverage, the intervals that miss begin at the dashed line.")
+    key.add_note(
+        f"Each row is one draw's {nominal:g}% interval, ranked by how nearly it misses. "
+        "At nominal coverage, those that miss begin at the dashed line."
+    )
     if ranked.empty:
         return
 
@@ -54,7 +60,7 @@ def draw(axes: Axes, panel: Panel) -> None:
         if (chosen := (outcomes == outcome).to_numpy()).any():
             heights = np.column_stack([bottoms, bottoms, bottoms + step, bottoms + step]).ravel()
             x1, x2 = (np.outer(side * chosen, [0, 1, 1, 0]).ravel() for side in (left, right))
-            color = colors[panel.sheet.grey]
+            color = colors[panel.context.grey]
             axes.fill_betweenx(heights, x1, x2, color=color, linewidth=0)
             key.add_mark(outcome, color=color, linestyle="-", linewidth=3)
     for beyond, edge, marker in [(ends[0] < left, left, "<"), (ends[1] > right, right, ">")]:
@@ -65,12 +71,12 @@ def draw(axes: Axes, panel: Panel) -> None:
             key.add_mark(OFF_SCALE, marker=">", color="black", markersize=3)
 
 
-def _intervals(rows: pd.DataFrame) -> pd.DataFrame:
+def _intervals(rows: pd.DataFrame, level: float) -> pd.DataFrame:
     """Each interval less the truth, the estimator's own if it gave one, from the safest down."""
-    half = CRITICAL_VALUE * rows["std_error"].where(rows["std_error"] >= 0)
+    half = ndtri((1 + level) / 2) * rows["std_error"].where(rows["std_error"] >= 0)
     normal = rows["conf_level"].isna()
-    # An own interval of another level is not a 95% one, and is left out as the measures leave it.
-    truth = rows["truth"].where(np.isclose(rows["conf_level"], 0.95))
+    # An own interval of another level is left out, as the measures leave it out.
+    truth = rows["truth"].where(np.isclose(rows["conf_level"], level))
     low = (rows["error"] - half).where(normal, rows["conf_low"] - truth)
     high = (rows["error"] + half).where(normal, rows["conf_high"] - truth)
     misses = (low > 0) | (high < 0)

@@ -1,0 +1,1 @@
+"""The notes under a table, which a figure offers for its caption."""
