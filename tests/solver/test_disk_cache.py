@@ -35,6 +35,25 @@ def test_a_damaged_file_is_replaced(tmp_path, pattern, kept):
     assert mended(3) == 6 and mended.stats.cache_hits
 
 
+def test_damage_inside_the_machine_code_is_found_before_it_is_loaded(tmp_path):
+    compiled()(1)
+    (path,) = tmp_path.rglob("*.nbc")
+    content = path.read_bytes()
+    start = content.index(b"\x7fELF") + 64  # the file still unpickles, and would crash when run
+    path.write_bytes(content[:start] + bytes(256) + content[start + 256 :])
+    mending, mended = compiled(), compiled()
+    assert mending(2) == 4 and not mending.stats.cache_hits
+    assert mended(3) == 6 and mended.stats.cache_hits
+
+
+def test_a_file_that_holds_another_signature_is_not_used(tmp_path):
+    function = compiled()
+    function(1), function(1.5)
+    whole, real = sorted(tmp_path.rglob("*.nbc"))
+    real.write_bytes(whole.read_bytes())
+    assert compiled()(1.25) == 2.5
+
+
 @pytest.mark.parametrize(
     ("owner", "step"),
     [(caching._CacheLocator, "ensure_cache_path"), (caching.IndexDataCacheFile, "_save_data")],

@@ -4,11 +4,13 @@ The cache only saves time, so no fault in it may stop a fit.
 """
 
 import logging
+import pickle
 from contextlib import suppress
 from functools import cache
+from hashlib import sha256
 from typing import Any
 
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 
 def keep_on_disk(dispatcher: Any) -> Any:
@@ -20,7 +22,31 @@ def keep_on_disk(dispatcher: Any) -> Any:
     return dispatcher
 
 
+class _CheckedFiles(IndexDataCacheFile):
+    """Keeps a digest with the code, since damaged machine code loads and then crashes the process.
+
+    The key is kept too: two processes that compile at once can give one file name to both.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        content = self._dump((key, data))
+        super().save(key, (sha256(content).digest(), content))
+
+    def load(self, key: Any) -> Any:
+        if (stored := super().load(key)) is None:
+            return None
+        digest, content = stored
+        if sha256(content).digest() != digest:
+            return None
+        saved_for, data = pickle.loads(content)
+        return data if saved_for == key else None
+
+
 class _ForgivingCache(FunctionCache):
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _CheckedFiles  # whatever arguments this numba gave it
+
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(signature, target_context)
