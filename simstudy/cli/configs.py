@@ -53,7 +53,7 @@ def read_jobs(command: str, argv: list[str]) -> list[Job]:
     # A user's plug-in is imported from beside its configs, or from the working folder.
     places = (str(folder.resolve()) for folder in [*folders[1:], Path.cwd()])
     sys.path += [place for place in dict.fromkeys(places) if place not in sys.path]
-    catalogue = [_catalogue(folders, overrides)] if command == "run" else []
+    all_estimators = [_select_all_estimators(folders, overrides)] if command == "run" else []
     # `grid` starts empty, and Hydra would want a + before each new key.
     overrides = [f"++{word}" if word.startswith("grid.") else word for word in overrides]
     jobs: list[Job] = []
@@ -62,7 +62,7 @@ def read_jobs(command: str, argv: list[str]) -> list[Job]:
     @hydra.main(str(bundled("conf")), command, version_base="1.3")
     def collect(config: DictConfig) -> None:
         typed: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)
-        given = [word for word in typed if word not in catalogue]
+        given = [word for word in typed if word not in all_estimators]
         try:
             resolved: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
             jobs.append(Job(resolved, given))
@@ -73,12 +73,12 @@ def read_jobs(command: str, argv: list[str]) -> list[Job]:
         quiet = [
             f"hydra.run.dir={quoted(scratch)}",
             f"hydra.sweep.dir={quoted(scratch)}",
-            f"++hydra.callbacks.simstudy._target_={launchers.__name__}.RefuseLaunchers",
+            f"++hydra.callbacks.simstudy._target_={launchers.__name__}.CheckSweep",
             "hydra.output_subdir=null",
             "hydra/job_logging=none",
             "hydra/hydra_logging=none",
         ]
-        with _as_command_line([f"simstudy {command}", *quiet, *catalogue, *overrides, *flags]):
+        with _as_command_line([f"simstudy {command}", *quiet, *all_estimators, *overrides, *flags]):
             try:
                 collect()
             except SystemExit as stop:
@@ -116,7 +116,7 @@ def _keys(command: str) -> list[str]:
     return sorted(keys.union(groups))
 
 
-def _catalogue(folders: list[Path], overrides: list[str]) -> str:
+def _select_all_estimators(folders: list[Path], overrides: list[str]) -> str:
     """Select every file of the group, so that `estimators` can name any of them."""
     if any(word.startswith("estimator=") for word in overrides):
         raise InputError("Choose estimators with a list, as in estimators=[mle,jackknife].")
@@ -143,8 +143,8 @@ def _as_command_line(argv: list[str]) -> Iterator[None]:
 def _plain_errors(command: str, folders: list[Path]) -> Iterator[None]:
     try:
         yield
-    except launchers.LauncherChosen:
-        raise InputError(launchers.REFUSAL) from None
+    except launchers.SweepRefused as refusal:
+        raise InputError(str(refusal)) from None
     except (HydraException, OmegaConfBaseException, YAMLError, ValueError) as error:
         if isinstance(error, UnicodeDecodeError):
             config_files.check_encodings(folders[-1])

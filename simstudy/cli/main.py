@@ -58,7 +58,9 @@ def _dispatch(command: str, arguments: list[str]) -> int:
         check_choice("command", command, _COMMANDS)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            import_module(f"simstudy.cli.commands.{command}").main(list(map(_at_home, arguments)))
+            import_module(f"simstudy.cli.commands.{command}").main(
+                list(map(_expand_home, arguments))
+            )
         sys.stdout.flush()
     except KeyboardInterrupt:
         resumes = " The same command resumes it." if command in ("run", "replicate") else ""
@@ -77,7 +79,7 @@ def _dispatch(command: str, arguments: list[str]) -> int:
     return 0
 
 
-def _at_home(word: str) -> str:
+def _expand_home(word: str) -> str:
     """Expand the ~ that a shell leaves: in quotes, after `--flag=`, and always on Windows."""
     home = os.path.expanduser("~")  # noqa: PTH111 (Path's method fails where there is no home)
     return re.sub(r"^(--[\w-]+=)?~(?=[/\\]|$)", lambda found: (found[1] or "") + home, word)

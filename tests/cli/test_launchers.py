@@ -25,6 +25,33 @@ def test_a_launcher_is_refused_wherever_it_is_chosen(choice, tmp_path, monkeypat
         read_jobs("run", ["-m", "--config-dir", str(tmp_path), choice, "seed=1,2"])
 
 
-def test_hydras_own_launcher_may_be_named():
+def test_hydras_own_launcher_may_be_named(capsys):
     jobs = read_jobs("run", ["-m", "hydra/launcher=basic", "seed=1,2"])
     assert [job.config["seed"] for job in jobs] == [1, 2]
+    assert not capsys.readouterr().err
+
+
+def test_a_long_sweep_does_not_start_in_silence(capsys, monkeypatch):
+    monkeypatch.setattr("simstudy.cli.launchers._MANY_JOBS", 1)
+    read_jobs("run", ["-m", "seed=1,2"])
+    assert "Composing the configs of 2 jobs" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["seed=range(20000)"], "over 10,000 jobs"),
+        (["seed=range(1000000000000)"], "over 10,000 jobs"),
+        (["seed=range(400)", "dgp.n=range(20,60)"], "over 10,000 jobs"),
+        (["study=swept"], "over 10,000 jobs"),
+        (["seed=range(3,3)"], "gives seed no value"),
+        (["dgp=glob(absent*)"], "gives dgp no value"),
+    ],
+)
+def test_a_sweep_that_is_empty_or_too_large_is_refused(words, message, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "study").mkdir()
+    in_file = "# @package _global_\nhydra: {sweeper: {params: {seed: range(50000)}}}"
+    (tmp_path / "study/swept.yaml").write_text(in_file)
+    with pytest.raises(InputError, match=message):
+        read_jobs("run", ["-m", "--config-dir", str(tmp_path), *words])
