@@ -1,6 +1,8 @@
 """Runs broken off in real processes must resume, and end as an unbroken run does."""
 
+import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -193,6 +195,28 @@ def test_dask_survives_a_killed_worker_and_needs_no_plugin_file(
             killed.result()
         assert len(cluster.scheduler.workers) == 1
     assert_frame_equal(rows, unbroken, check_exact=True)
+
+
+def test_dask_says_what_it_waits_for_and_that_its_scheduler_is_lost(arguments, start, tmp_path):
+    pytest.importorskip("distributed")
+    loopback = ("--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0")
+    file = tmp_path / "scheduler.json"
+    scheduler = start(
+        "-m", "distributed.cli.dask_scheduler", *loopback, "--port=0", f"--scheduler-file={file}"
+    )
+    address = json.loads(wait_for(lambda: file.exists() and file.read_text()))["address"]
+    on_dask = ("backend=dask", f"backend.address={address}", "output_dir=out")
+    run = start("-m", "simstudy", *arguments, *on_dask)
+    assert f"Waiting for workers to join {address}, with 120 of 120" in run.stderr.readline()
+    start("-m", "distributed.cli.dask_worker", address, *loopback, "--nthreads=1", "--no-nanny")
+    os.kill(stalled_worker(tmp_path), signal.SIGKILL)
+    while (line := run.stderr.readline()).startswith("run: "):  # progress
+        pass
+    assert 0 < int(re.search(r"Waiting for workers .* with (\d+) of 120", line)[1]) < 120
+    scheduler.kill()
+    (line,) = run.stderr.read().splitlines()
+    assert line.startswith("error: The connection to Dask's scheduler was lost.")
+    assert run.wait(180) == 2
 
 
 def test_a_local_dask_cluster_listens_on_loopback_and_gives_the_same_results():

@@ -1,10 +1,12 @@
 """Where chunks are computed. Workers only compute: the calling process alone writes files."""
 
+import logging
 import os
+import threading
 import warnings
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -25,9 +27,15 @@ Chunks = Generator[Chunk, None, None]
 Backend = Callable[[Schedule, Experiments], Chunks]
 
 _MOST_WORKERS = 1024
+_SECONDS_TO_FETCH = 30.0
+_SECONDS_BETWEEN_LOOKS = 1.0  # at the number of workers, while no chunk comes back
 _WORKER_DIED = (
     "A worker died: it was killed, crashed or ran out of memory. "
     "What was finished is stored, and the same command resumes from there."
+)
+_SCHEDULER_LOST = (
+    "The connection to Dask's scheduler was lost. What was finished is stored. Start a scheduler "
+    "and run the command again, with its address, to resume from there."
 )
 
 
@@ -87,7 +95,7 @@ def _on_dask(
         raise InputError("backend=dask needs the extra: pip install 'simstudy[dask]'.") from error
 
     packed = {key: _pack(experiments[key]) for key in schedule.keys}
-    with ExitStack() as stack:
+    with _dask_logs_silenced(), ExitStack() as stack:
         with interrupts_held():
             cluster = address or stack.enter_context(_local_cluster(workers))
         try:
@@ -96,25 +104,71 @@ def _on_dask(
             raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from error
         if not address:
             client.run(ignore_interrupts)
-        elif not client.nthreads():
-            warnings.warn(f"Waiting for workers to join {address}.", SimstudyWarning, stacklevel=2)
-        running = distributed.as_completed(loop=client.loop)
         try:
-            while True:
-                workers = max(1, len(client.nthreads()))  # they may come and go
-                while running.count() < 2 * workers and (span := schedule.next_span(workers)):
-                    task = partial(compute_packed, packed[span.key], span, numerics.NUMERICS)
-                    running.add(client.submit(task, pure=False))
-                if running.is_empty():
-                    return
-                yield next(running).result()
+            yield from _share_out(client, schedule, packed, address)
         except distributed.KilledWorker as error:
             raise SimstudyError(_WORKER_DIED) from error
         except (OSError, ImportError, RuntimeError, distributed.CancelledError) as error:
+            _count_workers(client)  # a lost scheduler cancels every chunk, and is then the cause
             raise SimstudyError(
                 f"Dask could not finish a chunk ({type(error).__name__}: {error}). Check that the "
                 "scheduler is up and that it and its workers have simstudy; then run again."
             ) from error
+
+
+def _share_out(
+    client: Any, schedule: Schedule, packed: Mapping[str, bytes], address: str | None
+) -> Chunks:
+    """Keep two chunks waiting for each worker, and say so whenever there is no worker."""
+    running: set[Any] = set()
+    finished = threading.Event()
+    left, workers = schedule.total, None
+    while left:
+        before, workers = workers, _count_workers(client)  # they may come and go
+        if address and not workers and before != 0:
+            warnings.warn(
+                f"Waiting for workers to join {address}, with {left:,} of {schedule.total:,} "
+                "replications to go. If none is queued, start some, or stop this run and start it "
+                "again later: what was finished is stored.",
+                SimstudyWarning,
+                stacklevel=2,
+            )
+        share = max(1, workers)
+        while len(running) < 2 * share and (span := schedule.next_span(share)):
+            task = partial(compute_packed, packed[span.key], span, numerics.NUMERICS)
+            running.add(future := client.submit(task, pure=False))
+            future.add_done_callback(lambda _: finished.set())
+        finished.wait(_SECONDS_BETWEEN_LOOKS)
+        finished.clear()
+        for future in [future for future in running if future.done()]:
+            try:
+                chunk = future.result(_SECONDS_TO_FETCH)
+            except TimeoutError:
+                if future.status == "error":  # the chunk's own
+                    raise
+                break  # its worker has just left, so it must be computed again
+            running.remove(future)
+            left -= len(chunk.span)
+            yield chunk
+
+
+def _count_workers(client: Any) -> int:
+    try:
+        if client.status == "running":
+            return len(client.nthreads())
+    except OSError as error:
+        raise SimstudyError(_SCHEDULER_LOST) from error
+    raise SimstudyError(_SCHEDULER_LOST)
+
+
+@contextmanager
+def _dask_logs_silenced() -> Iterator[None]:
+    """Dask's client logs tracebacks for each fault that it then raises, and that is reported."""
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, ["distributed.client", "distributed.batched"]):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
+        yield
 
 
 _BACKENDS: dict[str, tuple[Callable[..., Chunks], list[str]]] = {
