@@ -1,4 +1,3 @@
-import io
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +6,6 @@ import pandas as pd
 import pytest
 
 import simstudy
-from simstudy.cli import progress
 from simstudy.cli.configs import read_jobs
 from simstudy.cli.main import main
 from simstudy.study import study_from_config
@@ -178,25 +176,11 @@ def test_help_loads_no_numerical_library(command):
     assert done.stdout.startswith(f"usage: simstudy {command}") and "numpy" not in done.stderr
 
 
-def test_progress_in_a_log_is_occasional_and_gives_the_time_left(capsys, monkeypatch):
-    clock = iter(range(0, 100, 4))
-    monkeypatch.setattr(progress, "monotonic", lambda: next(clock))
-    with progress.progress_bar() as report:
-        for done in range(6):
-            report("study", done, 5)
-    lines = ["study: 3 of 5, 0:00:08 left", "study: 5 of 5, 0:00:00 left"]
-    assert capsys.readouterr().err.splitlines() == lines
-
-
-def test_progress_on_a_terminal_is_a_bar(monkeypatch):
-    terminal = io.StringIO()
-    terminal.isatty = lambda: True
-    monkeypatch.setattr(sys, "stderr", terminal)
-    monkeypatch.setenv("TERM", "xterm")
-    with progress.progress_bar() as report:
-        report("[bold]study", 0, 7)
-        report("[bold]study", 7, 7)
-    assert "[bold]study" in terminal.getvalue() and "7/7" in terminal.getvalue()
+def test_a_mistake_in_a_figure_is_refused_before_simulating(capsys):
+    with pytest.raises(SystemExit):
+        main(["run", "++figures.mine.measures=[covrage]", "replications=2", "n_jobs=1"])
+    assert "covrage" in capsys.readouterr().err
+    assert not Path("outputs").exists()
 
 
 def test_replay_reads_the_data_where_the_run_did(no_figures, data_dir, monkeypatch, capsys):

@@ -23,10 +23,14 @@ def main(argv: list[str]) -> None:
 
     # Imported late, so that --help and a mistyped key do not wait for numba and pandas.
     from simstudy.cli.commands.report import publish
-    from simstudy.cli.progress import progress_bar
+    from simstudy.progress_display import progress_bar
+    from simstudy.report import check_outputs
     from simstudy.study.running import run_study
 
     studies = {folder: _one_study(jobs) for folder, jobs in folders.items()}
+    for jobs in folders.values():
+        for job in jobs:
+            check_outputs(job.config)
     for folder, study in studies.items():
         config = folders[folder][0].config
         with progress_bar() as progress:

@@ -10,6 +10,7 @@ import numpy as np
 
 from simstudy.averages.specification import warm_up
 from simstudy.errors import SimstudyError
+from simstudy.progress_display import progress_bar
 from simstudy.study.definition.cases import Study
 from simstudy.study.definition.replication import FAILED, Experiment, replicate
 from simstudy.study.execution.backends import choose_backend
@@ -27,9 +28,12 @@ def complete(
     folder: Path,
     n_jobs: int,
     backend: str | Mapping[str, Any],
-    progress: Progress | None,
+    progress: Progress | bool | None,
 ) -> manifest.Record:
     """Compute and store the rows of `study` that `folder` lacks, and return its record."""
+    if progress is True:
+        with progress_bar() as display:
+            return complete(study, folder, n_jobs, backend, display)
     execute = choose_backend(backend, n_jobs)
     record = manifest.study_record(study)
     recorded = manifest.read_studies(folder).get(study.name) == record
