@@ -10,7 +10,7 @@ from simstudy.estimators.inference.variance import coefficient_estimate
 from simstudy.estimators.properties import declared
 from simstudy.estimators.sample import Sample
 from simstudy.network import agent_sets, half_sets, random_labeling
-from simstudy.solver import Fits, Status
+from simstudy.solver import Fits
 
 
 @declared("MLE", None, averages="mle", tests="mle")
@@ -55,7 +55,7 @@ def split_jackknife(sample: Sample, *, vcov: str = "information") -> Estimate:
 
 
 def count_separated(labelings: Sequence[Fits]) -> int:
-    return sum(int(np.count_nonzero(fits.status == Status.SEPARATED)) for fits in labelings)
+    return sum(fits.separated for fits in labelings)
 
 
 def _combine(

@@ -15,6 +15,8 @@ from simstudy.families import Family, resolve_family
 from simstudy.network import Network, Subsamples, labelings, network_sets
 from simstudy.network.arrangement import Labeling
 from simstudy.solver import Fit, Fits, Solver, Status, solve
+from simstudy.solver.compiled import CompiledSolver
+from simstudy.solver.fits import KernelState
 
 Shared = TypeVar("Shared")
 
@@ -78,30 +80,48 @@ class Sample:
             note_use("separated")
         return fit
 
-    def refit(self, subsamples: Subsamples, label: str = "subsamples") -> Fits:
+    @property
+    def kernel_state(self) -> KernelState | None:
+        """The compiled solver's own arrays, if it has fitted this sample as a single network."""
+        return self._solver.state if isinstance(self._solver, CompiledSolver) else None
+
+    def refit(
+        self, subsamples: Subsamples, label: str = "subsamples", means_only: bool = False
+    ) -> Fits:
         """Fit each subsample. If any fails, that is an error: none is ever passed over."""
         _ = self.fit
-        fits = self._solver.refit(subsamples, self.n_jobs, self.reporter(f"Fitting {label}"))
-        if failed := np.count_nonzero(fits.status == Status.NOT_CONVERGED):
+        progress = self.reporter(f"Fitting {label}")
+        fits = self._solver.refit(subsamples, self.n_jobs, progress, means_only)
+        if failed := np.count_nonzero(fits.status == Status.NOT_CONVERGED.value):
             raise EstimationError(self._not_converged(f"{failed} of {len(subsamples)} {label}"))
         return _noted(fits)
 
     def leave_out_fits(
-        self, leave_out: int = 1, relabelings: int = 1, whole_dyads: bool = False
+        self,
+        leave_out: int = 1,
+        relabelings: int = 1,
+        whole_dyads: bool = False,
+        means_only: bool = False,
     ) -> list[Fits]:
-        """The paper's leave-out fits, for each labeling of the agents."""
+        """The paper's leave-out fits, for each labeling of the agents.
+
+        `means_only` says that nothing but their fitted means will be read. Those converge even
+        in a separated sample, whose subsamples then need not be fitted from zero.
+        """
+        means_only = means_only and self.fit.status == Status.SEPARATED
 
         def refit(labeling: Labeling | None) -> Fits:
             sets = network_sets(self.network, leave_out, whole_dyads, labeling)
-            return self.refit(sets, "leave-out samples")
+            return self.refit(sets, "leave-out samples", means_only)
 
         def orders() -> list[Labeling | None]:
             return list(labelings(self.network, relabelings, self.rng("labelings")))
 
         check_integer("relabelings", relabelings, 1)
         chosen = [None] if relabelings == 1 else self.shared(("labelings", relabelings), orders)
+        key = "leave-out", leave_out, whole_dyads, means_only
         each = (
-            self.shared(("leave-out", leave_out, whole_dyads, number), partial(refit, labeling))
+            self.shared((*key, number), partial(refit, labeling))
             for number, labeling in enumerate(chosen)
         )
         return [_noted(fits) for fits in each]  # another estimator may have made them
@@ -126,5 +146,5 @@ class Sample:
 
 
 def _noted(fits: Fits) -> Fits:
-    note_use(status_of(fits.full, Status.SEPARATED.value in fits.status))
+    note_use(status_of(fits.full, fits.separated))
     return fits

@@ -34,6 +34,11 @@ class Subsamples:
         starts = self.starts[first : last + 1] - self.starts[first]
         return Subsamples(self.senders[pairs], self.receivers[pairs], starts, self.weights[part])
 
+    @property
+    def lacking(self) -> tuple[Integers, Integers, Integers]:
+        """What the kernels need to know of them."""
+        return self.senders, self.receivers, self.starts
+
     def dropped(self, k: int) -> tuple[Integers, Integers]:
         """The senders and receivers of the pairs that subsample k lacks."""
         pairs = slice(self.starts[k], self.starts[k + 1])
@@ -42,11 +47,20 @@ class Subsamples:
     def relabeled(self, order: Integers) -> "Subsamples":
         """The same pattern, with agent `order[i]` in the place of agent i."""
         order = order.astype(np.int32)
-        return replace(self, senders=order[self.senders], receivers=order[self.receivers])
+        return replace(self, senders=order.take(self.senders), receivers=order.take(self.receivers))
 
 
 _NOTHING = np.zeros(0, np.int32)
 WHOLE = Subsamples(_NOTHING, _NOTHING, np.zeros(2, np.int64), np.ones(1))  # which lacks nothing
+
+
+def joined(*parts: Subsamples) -> Subsamples:
+    """The subsamples of each part in turn."""
+    senders, receivers, sizes, weights = map(
+        np.concatenate,
+        zip(*((p.senders, p.receivers, np.diff(p.starts), p.weights) for p in parts), strict=True),
+    )
+    return Subsamples(senders, receivers, np.cumulative_sum(sizes, include_initial=True), weights)
 
 
 def leave_out_sets(

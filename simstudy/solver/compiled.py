@@ -56,10 +56,11 @@ class CompiledSolver:
         self._network, self._family, self._kernel = network, family, KERNELS[family]
         self._prepare()
         self._full, self._threads = new_workspace(self._problem), local()
-        solutions = new_solutions(self._problem, 1)
-        whole = WHOLE.senders, WHOLE.receivers, WHOLE.starts
+        solutions = self._whole = new_solutions(self._problem, 1)
         unknown = int(Status.NOT_CONVERGED)
-        fit_subsamples(self._problem, self._full, unknown, *whole, self._full, solutions)
+        fit_subsamples(
+            self._problem, self._full, unknown, False, *WHOLE.lacking, self._full, solutions
+        )
 
         parameters = self._parameters(solutions)
         effects = self._effects(solutions, parameters, slice(0, 1)).first()
@@ -70,17 +71,25 @@ class CompiledSolver:
         fit = Fit(network, family, status, parameters[0], *effects, kernel)
         self.fit = replace(fit, status=Status.SEPARATED) if _proves_separated(fit) else fit
 
+    @property
+    def state(self) -> KernelState:
+        return KernelState(self._problem, self._full, self._whole, self._workspace)
+
     def refit(
-        self, subsamples: Subsamples, n_jobs: int = 1, progress: Progress | None = None
+        self,
+        subsamples: Subsamples,
+        n_jobs: int = 1,
+        progress: Progress | None = None,
+        means_only: bool = False,
     ) -> Fits:
+        """With `means_only`, a separated sample's subsamples have arbitrary coefficients."""
         problem = self._problem
         solutions = new_solutions(problem, len(subsamples))
 
         def solve(part: slice) -> None:
-            some = subsamples[part]
             fit_subsamples(
-                *(problem, self._full, int(self.fit.status)),
-                *(some.senders, some.receivers, some.starts),
+                *(problem, self._full, int(self.fit.status), means_only),
+                *subsamples[part].lacking,
                 *(self._workspace(), solutions.part(part)),
             )
 
@@ -162,7 +171,7 @@ class CompiledSolver:
             parameters,
             solutions.concentrated_hessian * units,
             partial(self._effects, solutions, parameters),
-            KernelState(self._problem, self._full, solutions, self._workspace),
+            self.state._replace(solutions=solutions),
         )
         for m in (solutions.status == Status.NOT_CONVERGED.value).nonzero()[0]:
             if _proves_separated(fits.member(m)):

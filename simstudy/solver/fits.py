@@ -2,16 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from simstudy.arrays import Floats, Integers, Mask
 from simstudy.network import Subsamples
+from simstudy.network.subsamples import WHOLE
 from simstudy.solver.fit import Fit, Status, indices
 from simstudy.solver.kernels.influence import influence_squares
-from simstudy.solver.kernels.memory import Problem, Solutions, Workspace
-from simstudy.solver.levels import connected_groups
+from simstudy.solver.kernels.loop import fit_subsamples
+from simstudy.solver.kernels.memory import (
+    Problem,
+    Solutions,
+    Workspace,
+    new_solutions,
+    new_workspace,
+)
+from simstudy.solver.kernels.newton import NOT_CONVERGED
+from simstudy.solver.levels import connected_groups, packed_arcs
 
 _PAIRS_IN_A_STACK = 130_000  # enough to be worth a call to NumPy, and few enough for the cache
 
@@ -61,9 +71,27 @@ class KernelState(NamedTuple):
         residuals = np.empty((len(some), *self.problem.outcome.shape))
         squares = np.empty(len(some))
         fitted = self.problem, self.full, self.solutions.part(part)
-        lacking = some.senders, some.receivers, some.starts
-        influence_squares(*fitted, *lacking, regressors, self.workspace(), residuals, squares)
+        influence_squares(*fitted, *some.lacking, regressors, self.workspace(), residuals, squares)
         return residuals, squares
+
+    def redrawn(self, links: Floats, subsamples: Subsamples) -> Iterator["KernelState | None"]:
+        """Fit a stack of binary outcomes that were drawn from the full sample's fit.
+
+        A pair that the fit predicts perfectly is the same in every draw, so the draws can share
+        these arrays. Each state holds the fitted means of `subsamples`, whose first must be
+        `WHOLE`, until the next state is asked for. It is None if some fit was left open.
+        """
+        y = np.where(np.isnan(self.problem.outcome), np.nan, self.shrunk(links))
+        arcs = packed_arcs(*(y[..., : self.problem.receivers] == value for value in (1, 0)))
+        full, work = new_workspace(self.problem), self.workspace()
+        solutions, rest = new_solutions(self.problem, len(subsamples)), subsamples[1:]
+        whole, others = solutions.part(slice(1)), solutions.part(slice(1, None))
+        for outcome, own_arcs in zip(y, arcs, strict=True):
+            problem = self.problem._replace(outcome=outcome, arcs=own_arcs)
+            fit_subsamples(problem, full, NOT_CONVERGED, True, *WHOLE.lacking, full, whole)
+            fit_subsamples(problem, full, whole.status[0], True, *rest.lacking, work, others)
+            settled = NOT_CONVERGED not in solutions.status
+            yield KernelState(problem, full, solutions, self.workspace) if settled else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +105,11 @@ class Fits:
     concentrated_hessian: Floats  # (M, Q, Q)
     effects: Callable[[slice], Effects]
     kernel_state: KernelState | None = None  # None from the general solver
+
+    @cached_property
+    def separated(self) -> int:
+        """How many of them are."""
+        return int(np.count_nonzero(self.status == Status.SEPARATED.value))
 
     def __iter__(self) -> Iterator[Fit]:
         return map(self.member, range(len(self.status)))

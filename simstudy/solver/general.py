@@ -40,7 +40,11 @@ class GeneralSolver:
         self.fit, self.hessian = self._maximize(_rough_start(blank_fit(network, family)))
 
     def refit(
-        self, subsamples: Subsamples, n_jobs: int = 1, progress: Progress | None = None
+        self,
+        subsamples: Subsamples,
+        n_jobs: int = 1,
+        progress: Progress | None = None,
+        means_only: bool = False,
     ) -> Fits:
         count, full = len(subsamples), self.fit
         hessians = np.zeros((count, len(full.parameters), len(full.parameters)))

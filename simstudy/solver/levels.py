@@ -14,6 +14,14 @@ def find_arcs(present: Mask, limits: Floats | float) -> tuple[Mask, Mask]:
     return present & (limits >= 0), present & (limits <= 0)
 
 
+def packed_arcs(rises: Mask, falls: Mask) -> Integers:
+    """(G, 2, n, words): a stack of networks' arcs, as the kernels' bit sets."""
+    count, n, m = rises.shape
+    bits = np.zeros((count, 2, n, 64 * (m // 64 + 1)), dtype=bool)
+    bits[:, 0, :, :m], bits[:, 1, :, :m] = rises, falls
+    return np.packbits(bits, axis=-1, bitorder="little").view("<i8").astype(np.int64)
+
+
 def find_levels(layout: Layout, rises: Mask, falls: Mask) -> tuple[Integers, Integers]:
     """The senders' and the receivers' levels for one index. See `Fit`."""
     senders, receivers = (np.empty(side, np.int64) for side in layout.sides)

@@ -20,7 +20,7 @@ from simstudy.solver.general import GeneralSolver
 from simstudy.solver.kernels.memory import aligned_zeros, padded, workspace_for
 from simstudy.solver.kernels.newton import ALIASED, TOLERANCE
 from simstudy.solver.kernels.profile import Lacking, Networks, Profile, add_profiles
-from simstudy.solver.levels import distinct_levels, find_arcs
+from simstudy.solver.levels import distinct_levels, find_arcs, packed_arcs
 from simstudy.solver.parts import Progress, in_parts
 from simstudy.solver.vectors import special
 
@@ -46,7 +46,11 @@ class PooledSolver:
         self.fit = self._general.fit if self._general else fit
 
     def refit(
-        self, subsamples: Subsamples, n_jobs: int = 1, progress: Progress | None = None
+        self,
+        subsamples: Subsamples,
+        n_jobs: int = 1,
+        progress: Progress | None = None,
+        means_only: bool = False,
     ) -> Fits:
         if self._general:
             return self._general.refit(subsamples, n_jobs, progress)
@@ -218,9 +222,7 @@ def _padded(
     outcome[:], outcome[..., :m], covariates[..., :m] = np.nan, y, x.swapaxes(0, 1)
     if len(shifts):
         offset[..., :m] = shifts[0]
-    bits = np.zeros((count, 2, n, 64 * (m // 64 + 1)), dtype=bool)
-    bits[..., :m] = arcs.swapaxes(0, 1)
-    words = np.packbits(bits, axis=-1, bitorder="little").view("<i8").astype(np.int64)
+    words = packed_arcs(*arcs)
     firsts = batch.networks.start, batch.senders.start, batch.receivers.start
     agents = np.arange(max(n, m))
     return Networks(kernel, m, outcome, covariates, offset, reach, words, agents, *firsts)

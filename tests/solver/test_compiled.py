@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy.special import ndtr
 
 from simstudy.designs import Homophily
 from simstudy.estimators import ESTIMATORS, Sample
@@ -48,6 +49,17 @@ def test_separated_fits_stop_at_the_same_point(seed):
     for one, other in zip(ours, general, strict=True):
         observed = one.network.observed
         assert one.mean()[observed] == pytest.approx(other.mean()[observed], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 4])
+def test_separated_fits_reach_the_same_means_from_a_warm_start(seed):
+    sample = Sample(Homophily(regime="very_sparse")(np.random.default_rng(seed)).network, PROBIT)
+    (cold,), (warm,) = (sample.leave_out_fits(means_only=only) for only in (False, True))
+    assert cold.separated == warm.separated == 49
+    assert not np.allclose(cold.parameters, warm.parameters)
+    observed = cold.observed(slice(None))
+    cold_means, warm_means = (ndtr(f.indices(slice(None))[0][observed]) for f in (cold, warm))
+    assert np.abs(cold_means - warm_means).max() < 1e-7
 
 
 def test_threads_and_parts_change_no_bit(monkeypatch):

@@ -1,6 +1,6 @@
 """A test statistic's value, plain and jackknifed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import cycle
 from typing import Any
@@ -10,12 +10,16 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.averages.average import Arguments, chain_rule
 from simstudy.averages.specification.statistics import Statistic, Transitivity, fitted, residuals
-from simstudy.averages.specification.transitivity import transitivity_sums
+from simstudy.averages.specification.transitivity import (
+    transitivity_sums,
+    transitivity_sums_in_draws,
+)
 from simstudy.errors import InputError
 from simstudy.estimators import Sample
 from simstudy.estimators.correction import corrected
 from simstudy.estimators.inference.variance import clustered_covariance
 from simstudy.network import Subsamples, uses_diagonals
+from simstudy.network.subsamples import WHOLE, joined
 from simstudy.solver import Fit, Fits, Hessian, in_parts
 
 METHODS = ("mle", "jackknife", "weighted_jackknife")  # each needs all the work of those before it
@@ -32,16 +36,63 @@ def values_by_method(
     if last_method == 0:
         return full
     each = []
-    for fits in sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads):
+    for fits in sample.leave_out_fits(
+        leave_out, relabelings, statistic.whole_dyads, means_only=True
+    ):
         terms = LeaveOutTerms.of(sample, statistic, fits)
         sums, squares = terms.refitted(weighted=last_method == 2)
-        values = (sums if terms.as_published else full + terms.changes())[:, None]
-        each.append([corrected(full, values, fits.subsamples)])
-        if squares is not None:
-            # The inverse of Σh²; read literally, the paper's footnote has Σh² itself.
-            weights = (squares.min() + 1e-300) / (squares + 1e-300)[:, None, None]
-            each[-1].append(corrected(full, values, fits.subsamples, weights))
+        values = sums if terms.as_published else full + terms.changes()
+        each.append(_jackknives(full, values, squares, fits.subsamples))
     return np.append(full, np.mean(each, axis=0))
+
+
+def values_in_batch(
+    sample: Sample, statistic: Statistic, labelings: Sequence[Fits], relabelings: int
+) -> Callable[[Floats], list[Floats | None]] | None:
+    """`values_by_method` for a stack of outcomes drawn from the sample's fit, if a kernel has it.
+
+    In a small network, a `Sample` for each draw would take half as long again as the kernels.
+    Whether there are `labelings` does not decide, so the plain T is the same with any method.
+    """
+    layout, state = sample.network.layout, sample.kernel_state
+    small = relabelings * layout.largest * layout.cells <= _PAIRS_AT_ONCE
+    papers = isinstance(statistic, Transitivity) and _as_published(sample, statistic)
+    if state is None or not (small and papers):
+        return None
+    sets = [fits.subsamples for fits in labelings]
+    subsamples = joined(WHOLE, *sets)
+    shares = np.concatenate([[1.0], *(_share_kept(own, statistic.links) for own in sets)])
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def values(sums: Floats, squares: Floats) -> Floats:
+        sums = sums / layout.arrangements(3) / shares
+        if not sets:
+            return sums
+        by_labeling = (array[1:].reshape(len(sets), -1) for array in (sums, squares))
+        each = list(map(partial(_jackknives, sums[:1]), *by_labeling, sets))
+        return np.append(sums[0], np.mean(each, axis=0))
+
+    def in_batch(outcomes: Floats) -> list[Floats | None]:
+        found = list(transitivity_sums_in_draws(state, outcomes, subsamples))
+        return [None if sums is None else values(*sums) for sums in found]
+
+    return in_batch
+
+
+def _as_published(sample: Sample, statistic: Statistic) -> bool:
+    papers_sets = sample.network.layout.single and uses_diagonals(sample.network)
+    return statistic.is_papers and sample.family.binary and papers_sets
+
+
+def _jackknives(
+    full: Floats, values: Floats, squares: Floats | None, subsamples: Subsamples
+) -> list[Floats]:
+    """The jackknife of T, and the weighted one if each subsample's Σh² is given."""
+    jackknife = partial(corrected, full, values[:, None], subsamples)
+    if squares is None:
+        return [jackknife()]
+    # The inverse of Σh²; read literally, the paper's footnote has Σh² itself.
+    return [jackknife(), jackknife((squares.min() + 1e-300) / (squares + 1e-300)[:, None, None])]
 
 
 class LeaveOutTerms:
@@ -56,11 +107,9 @@ class LeaveOutTerms:
         self._statistic, self._fits, self._network = statistic, fits, sample.network
         self._n_jobs, self._report = sample.n_jobs, sample.reporter("Testing in subsamples")
         self._share = _share_kept(fits.subsamples, statistic.links)
-        binary = sample.family.binary
         self._layout = sample.network.layout
-        papers_sets = self._layout.single and uses_diagonals(sample.network)
-        self.as_published = statistic.is_papers and binary and papers_sets
-        compiled = binary and fits.kernel_state is not None
+        self.as_published = _as_published(sample, statistic)
+        compiled = sample.family.binary and fits.kernel_state is not None
         self._by_kernel = compiled and isinstance(statistic, Transitivity)
         self._refitted: tuple[Floats, Floats | None] | None = None
 

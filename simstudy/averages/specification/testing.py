@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.arrays import Floats
-from simstudy.averages.specification.corrections import METHODS, values_by_method
+from simstudy.averages.specification.corrections import METHODS, values_by_method, values_in_batch
 from simstudy.averages.specification.statistics import TESTS, Statistic, own_statistic
 from simstudy.averages.specification.std_errors import (
     first_order_variance,
@@ -58,15 +58,15 @@ def specification_test(
     key = (statistic, leave_out, relabelings)
     by_method = _reused(sample, key, last_method, lambda: values(sample, last_method))
     value = by_method[last_method]
-    labelings = (
-        sample.leave_out_fits(leave_out, relabelings, statistic.whole_dyads) if last_method else []
-    )
+    sets = leave_out, relabelings, statistic.whole_dyads
+    labelings = sample.leave_out_fits(*sets, means_only=True) if last_method else []
     if bootstrap:
+        in_batch = values_in_batch(sample, statistic, labelings, relabelings)
         draws = _reused(
             sample,
             (*key, bootstrap),
             last_method,
-            lambda: _draws(sample, bootstrap, values, last_method),
+            lambda: _draws(sample, bootstrap, values, last_method, in_batch),
         )
         std_error = _spread(draws[last_method])
     else:
@@ -119,7 +119,11 @@ def _reused(sample: Sample, key: Any, last_method: int, compute: Callable[[], Fl
 
 
 def _draws(
-    sample: Sample, count: int, values: Callable[[Sample, int], Floats], last_method: int
+    sample: Sample,
+    count: int,
+    values: Callable[[Sample, int], Floats],
+    last_method: int,
+    in_batch: Callable[[Floats], list[Floats | None]] | None,
 ) -> Floats:
     """(methods, draws), NaN where a fit failed."""
 
@@ -129,7 +133,7 @@ def _draws(
                 return values(drawn, reach)
         return np.zeros(0)
 
-    columns = resample(sample, count, attempt)
+    columns = resample(sample, count, attempt, in_batch=in_batch)
     table = np.full((max(last_method + 1, *map(len, columns)), count), np.nan)
     for number, column in enumerate(columns):
         table[: len(column), number] = column

@@ -4,13 +4,16 @@ Its bootstrap takes ten million of these. `corrections` does the same by matrix 
 test and family, and is the check on this.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from simstudy.arrays import Floats, Integers
-from simstudy.network import Network
+from simstudy.averages.triads import off_diagonal
+from simstudy.network import Network, Subsamples
 from simstudy.solver import Fits
+from simstudy.solver.fits import KernelState
 from simstudy.solver.kernels.memory import Problem
 from simstudy.solver.vectors.jit import entry_point, step
 from simstudy.solver.vectors.rows import dot
@@ -32,24 +35,42 @@ def transitivity_sums(
 
     The residuals are each subsample's own. If others are given, there is no Σ h².
     """
-    state, links, some = fits.kernel_state, network.links, fits.subsamples[part]
+    state, some = fits.kernel_state, fits.subsamples[part]
     assert state is not None
-    np.fill_diagonal(links, 0.0)
-    two_steps = links @ links
-    np.fill_diagonal(two_steps, 0.0)
-    paths = state.shrunk(two_steps[None])
+    (triads,) = _triads(state, network.links[None])
     if residuals is None:
-        stack, squares = state.influence(some, part, paths)
+        stack, squares = state.influence(some, part, triads.paths[None])
     else:
         stack, squares = state.shrunk(residuals * fits.observed(part)), None
+    return _sums(state, triads, stack, some), squares
 
-    problem = state.problem
-    outgoing = np.zeros((network.size, problem.outcome.shape[1]))
-    outgoing[:, : problem.receivers] = links[:, problem.receiver_column >= 0]
-    triads = Triads(paths[0], outgoing, links[problem.sender_row >= 0].T.copy(), links)
+
+def transitivity_sums_in_draws(
+    state: KernelState, links: Floats, subsamples: Subsamples
+) -> Iterator[tuple[Floats, Floats] | None]:
+    """The same for each of a stack of outcomes, as `KernelState.redrawn` fits them."""
+    for drawn, triads in zip(state.redrawn(links, subsamples), _triads(state, links), strict=True):
+        if drawn is None:
+            yield None
+        else:
+            residuals, squares = drawn.influence(subsamples, slice(None), triads.paths[None])
+            yield _sums(drawn, triads, residuals, subsamples), squares
+
+
+def _triads(state: KernelState, outcomes: Floats) -> list[Triads]:
+    """For each of a stack of outcomes."""
+    problem, links = state.problem, off_diagonal(outcomes)
+    paths = state.shrunk(off_diagonal(links @ links))
+    outgoing = np.zeros((*links.shape[:2], problem.outcome.shape[1]))
+    outgoing[..., : problem.receivers] = links.compress(problem.receiver_column >= 0, axis=2)
+    incoming = links.compress(problem.sender_row >= 0, axis=1).mT.copy()
+    return list(map(Triads, paths, outgoing, incoming, links))
+
+
+def _sums(state: KernelState, triads: Triads, residuals: Floats, some: Subsamples) -> Floats:
     sums = np.zeros(len(some))
-    _fill_sums(problem, triads, stack, some.senders, some.receivers, some.starts, sums)
-    return sums, squares
+    _fill_sums(state.problem, triads, residuals, *some.lacking, sums)
+    return sums
 
 
 @entry_point

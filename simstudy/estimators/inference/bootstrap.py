@@ -1,6 +1,6 @@
 """Networks drawn from a fitted model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from threading import Lock
 from typing import TypeVar
 
@@ -15,6 +15,7 @@ from simstudy.messages import Message
 from simstudy.solver import Fit, in_parts
 
 _MOST_PAIRS_KEPT = 250_000  # about 60 MB of fits
+_PAIRS_IN_A_BATCH = 40_000
 _WITHOUT = Message(
     "Do without the bootstrap: ", {"vcov": "dyadic_hc3"}, " assumes no distribution."
 )
@@ -35,12 +36,17 @@ def draw_outcome(fit: Fit, rng: np.random.Generator, variance: float = 1.0) -> F
 
 
 def resample(
-    sample: Sample, count: int, statistic: Callable[[Sample], Outcome], model: Fit | None = None
+    sample: Sample,
+    count: int,
+    statistic: Callable[[Sample], Outcome],
+    model: Fit | None = None,
+    in_batch: Callable[[Floats], Sequence[Outcome | None]] | None = None,
 ) -> list[Outcome]:
     """`statistic` on the same agents and covariates, with outcomes drawn afresh from a model.
 
     That is the MLE unless another is given. Few and small draws from another are kept with their
-    fits, so that coefficients and averages share them.
+    fits, so that coefficients and averages share them. `in_batch` is a quicker way to the same
+    statistic, from a stack of outcomes; it gives None for any draw that it leaves to `statistic`.
     """
     fit, rng = model or sample.fit, sample.rng("bootstrap")
     if fit.family.equidispersed:
@@ -51,14 +57,20 @@ def resample(
     turn, numbers = Lock(), iter(range(count))
     results: dict[int, Outcome] = {}
 
-    def draw_and_compute(_: slice) -> None:
+    def draw_and_compute(part: slice) -> None:
         with turn:  # the k-th network drawn is the k-th result, whichever thread takes it
-            number, outcome = next(numbers), draw_outcome(fit, rng, variance)
+            batch = {next(numbers): draw_outcome(fit, rng, variance) for _ in range(count)[part]}
+        found = in_batch(np.array(list(batch.values()), dtype=float)) if in_batch else [None]
+        for (number, outcome), result in zip(batch.items(), found, strict=True):
+            results[number] = compute(number, outcome) if result is None else result
+
+    def compute(number: int, outcome: Floats) -> Outcome:
         drawn = Sample(sample.network.with_outcome(outcome), sample.family, sample.seed)
         with watching():  # a separated draw says nothing of the sample's own status
-            results[number] = statistic(kept.setdefault(number, drawn) if keep else drawn)
+            return statistic(kept.setdefault(number, drawn) if keep else drawn)
 
-    in_parts(draw_and_compute, count, 1, sample.n_jobs, sample.reporter("Bootstrap"))
+    size = max(1, _PAIRS_IN_A_BATCH // sample.network.pairs.size) if in_batch else 1
+    in_parts(draw_and_compute, count, size, sample.n_jobs, sample.reporter("Bootstrap"))
     return [results[number] for number in range(count)]
 
 

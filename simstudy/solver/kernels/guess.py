@@ -56,7 +56,7 @@ def _first_guess(
     take(point, 1.0, move)
     for k in range(len(move.coefficients)):
         copy_row(work.projection.receivers[k], projection.receivers[k])
-        work.concentrated[k, k], work.aliased[k] = full.concentrated[k, k], 0.0
+        work.concentrated[k, k], work.aliased[k] = full.concentrated[k, k], full.aliased[k]
 
 
 @step

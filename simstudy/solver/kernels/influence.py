@@ -6,12 +6,12 @@ from simstudy.solver.kernels.memory import Point, Problem, Solutions, Workspace
 from simstudy.solver.kernels.newton import CONVERGED, prefers_elimination
 from simstudy.solver.kernels.reachability import drop_between_levels
 from simstudy.solver.kernels.sums import add_offset, add_row, clear_sums, fill_index, pair_terms
-from simstudy.solver.vectors.jit import entry_point, step
+from simstudy.solver.vectors.jit import large_entry_point, step
 from simstudy.solver.vectors.lanes import WIDTH, load, store
 from simstudy.solver.vectors.rows import copy_row, dot
 
 
-@entry_point
+@large_entry_point
 def influence_squares(
     problem: Problem,
     full: Workspace,

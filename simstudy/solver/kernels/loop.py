@@ -10,18 +10,19 @@ from simstudy.solver.kernels.newton import (
     NOT_CONVERGED,
     SEPARATED,
     refine,
-    solve_from_zero,
+    solve_with_halving,
 )
 from simstudy.solver.kernels.reachability import drop_between_levels, find_levels, remove_arcs
-from simstudy.solver.vectors.jit import entry_point, step
+from simstudy.solver.vectors.jit import large_entry_point, step
 from simstudy.solver.vectors.rows import copy_row
 
 
-@entry_point
+@large_entry_point
 def fit_subsamples(
     problem: Problem,
     full: Workspace,
     full_status: int,
+    means_only: bool,
     senders: Integers,
     receivers: Integers,
     starts: Integers,
@@ -32,16 +33,21 @@ def fit_subsamples(
 
     Each starts from `full`, the workspace of the full sample's fit, if that converged. So no fit
     depends on those before it. The full sample itself is the subsample that lacks nothing.
+
+    A separated fit's coefficients depend on where it starts, which is therefore zero. Its fitted
+    means do not, so with `means_only` it too starts from `full`.
     """
+    warm_separated = means_only and full_status == SEPARATED
     for m in range(len(starts) - 1):
         lacks = senders[starts[m] : starts[m + 1]], receivers[starts[m] : starts[m + 1]]
         select_pairs(problem, lacks[0], lacks[1], work)
         status = full_status  # no subsample of a separated sample has a unique finite maximum
-        if status == CONVERGED:
+        if status == CONVERGED or warm_separated:
             guess(problem, full, lacks[0], lacks[1], work)
+        if status == CONVERGED:
             status = refine(problem, work)
         if status != CONVERGED:
-            status = solve_from_zero(problem, work, status == SEPARATED)
+            status = solve_with_halving(problem, work, status == SEPARATED, not warm_separated)
         _record(work, status, solutions, m)
 
 

@@ -51,13 +51,14 @@ def refine(problem: Problem, work: Workspace) -> int:
 
 
 @stage
-def solve_from_zero(problem: Problem, work: Workspace, separated: bool) -> int:
-    """Converge from zero, halving any step that lowers the objective.
+def solve_with_halving(problem: Problem, work: Workspace, separated: bool, from_zero: bool) -> int:
+    """Converge from zero or from `work.point`, halving any step that lowers the objective.
 
     If no finite maximum exists, which `separated` may say in advance, stop where the deviance
-    first stalls: that is the value that a standard optimiser would report.
+    first stalls. From zero, that is the value that a standard optimiser would report.
     """
-    _start_from_zero(problem, work)
+    if from_zero:
+        _start_from_zero(problem, work)
     previous, length, polished = -math.inf, 1.0, 0
     for iteration in range(_COLD_STEPS):
         objective = evaluate_with_objective(problem, work)
@@ -67,11 +68,12 @@ def solve_from_zero(problem: Problem, work: Workspace, separated: bool) -> int:
             take(work.point, -length, work.move)
             continue
         # A fit that is slow to converge is close to separation, and badly conditioned.
-        slow = iteration > 6 and problem.receivers <= _ELIMINATE_WHEN_SLOW
+        slow = (iteration > 6 or not from_zero) and problem.receivers <= _ELIMINATE_WHEN_SLOW
         eliminate = slow or prefers_elimination(problem)
-        least_pivot = ALIASED if iteration == 0 else _ROUNDING
+        first = from_zero and iteration == 0
+        least_pivot = ALIASED if first else _ROUNDING
         mean_square, all_free = newton_direction(problem, work, eliminate, 1e-16, least_pivot)
-        if iteration == 0 and not all_free:
+        if first and not all_free:
             separated = True
             for k in range(len(work.aliased)):
                 work.aliased[k] = work.factor[k, k] == 0.0

@@ -12,7 +12,7 @@ from simstudy.solver.kernels.loop import select_pairs
 from simstudy.solver.kernels.memory import Problem, Workspace
 from simstudy.solver.kernels.newton import ALIASED, prefers_elimination
 from simstudy.solver.kernels.sums import evaluate
-from simstudy.solver.vectors.jit import entry_point, step
+from simstudy.solver.vectors.jit import large_entry_point, step
 
 
 class Networks(NamedTuple):
@@ -55,7 +55,7 @@ class Profile(NamedTuple):
     decrement: Floats  # (S, 2): the effects' step as a weighted sum of squares, and the weights
 
 
-@entry_point
+@large_entry_point
 def add_profiles(
     networks: Networks, lacking: Lacking, unfinished: Integers, work: Workspace, profile: Profile
 ) -> None:

@@ -1,5 +1,6 @@
 """How the kernels are compiled and cached."""
 
+import logging
 from collections.abc import Callable
 from functools import cache, partial
 from hashlib import sha256
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from numba import njit
+from numba.core import event
 
 from simstudy.solver.vectors.disk_cache import keep_on_disk
 
@@ -45,9 +47,36 @@ def entry_point(function: Function, **options: Any) -> Function:
     return keep_on_disk(_compile(function, nogil=True, **options))
 
 
+def large_entry_point(function: Function, **options: Any) -> Function:
+    """An entry point that takes long enough to compile for the user to be told."""
+    compiled = entry_point(function, **options)
+    event.register("numba:compile", _CompilationNotice(compiled))
+    return compiled
+
+
+class _CompilationNotice(event.Listener):
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"] is self._kernel:
+            _say_compiling()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+@cache
+def _say_compiling() -> None:
+    # Not a Python warning, which a study would store for good with the replication under way.
+    logging.getLogger("simstudy").warning(
+        "Compiling the solver for this machine, which takes up to a minute. Later runs reuse it."
+    )
+
+
 def allocating_entry_point(function: Function) -> Function:
     """An entry point that may make arrays, and call NumPy's linear algebra."""
-    return entry_point(function, _nrt=True)
+    return large_entry_point(function, _nrt=True)
 
 
 @cache

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -9,6 +10,7 @@ from simstudy.averages.specification import testing
 from simstudy.designs import Homophily
 from simstudy.errors import EstimationError, InputError, SimstudyWarning
 from simstudy.estimators import Sample
+from simstudy.estimators.inference import bootstrap
 from simstudy.families import FAMILIES
 from tests.networks import simulate
 
@@ -65,6 +67,31 @@ def test_the_compiled_weighted_statistic_is_the_general_one(name, size, level):
         for family in (name, replace(FAMILIES[name], draw=None))
     )
     assert ours.estimate[0] == pytest.approx(general.estimate[0], abs=1e-4 * ours.std_error[0])
+
+
+@pytest.mark.parametrize(
+    ("design", "settings"),
+    [
+        ({"regime": "very_sparse", "n": 40}, {}),
+        ({"family": "logit", "n": 16}, {"leave_out": 2, "relabelings": 3}),
+        ({"n": 20, "directed": False}, {}),
+    ],
+)
+def test_draws_in_batches_are_the_draws_one_by_one(monkeypatch, design, settings):
+    draw = Homophily(**design)(np.random.default_rng(1))
+
+    def std_errors(n_jobs):
+        sample = Sample(draw.network, draw.family, n_jobs=n_jobs)
+        test = partial(specification_test, sample, bootstrap=20, **settings)
+        return [test(method=method).std_error[0] for method in reversed(testing.METHODS)]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(bootstrap, "Sample", None)  # so that no draw can go the other way
+        batched = std_errors(1)
+        patch.setattr(bootstrap, "_PAIRS_IN_A_BATCH", 3 * draw.network.pairs.size)
+        assert std_errors(2) == batched
+    monkeypatch.setattr(testing, "values_in_batch", lambda *_: None)
+    assert batched == pytest.approx(std_errors(1), rel=1e-4)
 
 
 def test_a_users_statistic_equals_the_built_in_one():
@@ -149,6 +176,7 @@ def test_failed_bootstrap_draws_are_counted(monkeypatch):
         return statistics(*arguments)
 
     monkeypatch.setattr(testing, "values_by_method", flaky)
+    monkeypatch.setattr(testing, "values_in_batch", lambda *_: None)
     with pytest.warns(SimstudyWarning, match="2 of 20 bootstrap draws"):
         specification_test(sample, method="mle", bootstrap=20)
 
