@@ -1,6 +1,6 @@
 """Newton's method, and the existence of the maximum that it looks for."""
 
-from simstudy.solver.choice import Solver, solve, warm_up
+from simstudy.solver.choice import Solver, single_job, solve, warm_up
 from simstudy.solver.existence import blank_fit, redundant_covariates
 from simstudy.solver.fit import Fit, Status, coefficient_of
 from simstudy.solver.fits import Fits
@@ -24,6 +24,7 @@ __all__ = [
     "moved",
     "redundant_covariates",
     "separating_covariates",
+    "single_job",
     "solve",
     "warm_up",
 ]

@@ -11,7 +11,7 @@ from simstudy.estimators import ESTIMATORS, Sample
 from simstudy.estimators.correction import corrected
 from simstudy.families import FAMILIES, PROBIT
 from simstudy.network import Network, leave_out_sets
-from simstudy.solver import Status, compiled, solve
+from simstudy.solver import Status, compiled, single_job, solve
 from simstudy.solver.general import GeneralSolver
 from tests.networks import simulate
 
@@ -70,6 +70,19 @@ def test_threads_and_parts_change_no_bit(monkeypatch):
     assert np.array_equal(whole.parameters, parts.parameters)
     assert np.array_equal(whole.concentrated_hessian, parts.concentrated_hessian)
     assert len(seen) > 2 and seen[-1] == (69, 69)
+
+
+def test_only_a_small_single_job_does_without_the_compiler():
+    small, large = simulate("probit", 40), simulate("probit", 150)
+    with single_job():
+        general = solve(small, PROBIT)
+        assert isinstance(general, GeneralSolver)
+        assert isinstance(solve(large, PROBIT), compiled.CompiledSolver)
+    with single_job(jackknives=50):
+        assert isinstance(solve(small, PROBIT), compiled.CompiledSolver)
+    usual = solve(small, PROBIT)
+    assert isinstance(usual, compiled.CompiledSolver)
+    assert general.fit.parameters == pytest.approx(usual.fit.parameters, abs=1e-9)
 
 
 def test_flows_over_twenty_orders_of_magnitude():

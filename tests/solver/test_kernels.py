@@ -93,11 +93,13 @@ def test_the_code_for_a_generic_processor_is_vectorised_and_agrees(tmp_path, pyt
     def estimates(*arguments, **environment):
         command = [sys.executable, "-c", INSPECT, *arguments]
         options = {"env": os.environ | environment, "cwd": pytestconfig.rootpath, "text": True}
-        return np.array(subprocess.check_output(command, **options).split(), dtype=float)
+        run = subprocess.run(command, capture_output=True, check=True, **options)
+        return np.array(run.stdout.split(), dtype=float), run.stderr
 
     listing = tmp_path / "kernels.s"
-    generic = estimates(listing, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
-    assert generic == pytest.approx(estimates(), rel=1e-7)
+    generic, said = estimates(listing, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path))
+    assert generic == pytest.approx(estimates()[0], rel=1e-7)
+    assert said.count("Compiling the solver") == 1
 
     code = listing.read_text()
     packed = len(re.findall(r"\bmulpd\b|\bfmul(?:\.2d|\s+v\d+\.2d)", code))  # x86, ARM
