@@ -28,6 +28,7 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "−": "$-$",
         # These would be set as curly quotes.
+        "'": r"\textquotesingle{}",
         "`": r"\textasciigrave{}",
         '"': r"{\fontencoding{T1}\selectfont\textquotedbl}",
         # After the \\ that ends a table's row, these would be read as its options.
@@ -37,7 +38,6 @@ _LATEX = str.maketrans(
     }
 )
 _LIGATURES = re.compile(r"-(?=-)|,(?=,)")  # TeX would join these into a dash or a low quote
-_STRAIGHT_QUOTE = re.compile(r"(?<![^\W\d_])'|'(?![^\W\d_])")  # an apostrophe in a word may curl
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")
 # An underscore between two letters or digits is literal, so names like `log_gdp` stay readable.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
@@ -113,8 +113,7 @@ def _render(text: object, words: Callable[[str], str], formula: Callable[[str], 
 
 
 def _latex_words(words: str) -> str:
-    source = _LIGATURES.sub(r"\g<0>{}", _one_line(words).translate(_LATEX))
-    return _STRAIGHT_QUOTE.sub(r"\\textquotesingle{}", source)
+    return _LIGATURES.sub(r"\g<0>{}", _one_line(words).translate(_LATEX))
 
 
 def _greek(command: re.Match[str]) -> str:

@@ -27,7 +27,7 @@ def test_latex_commands_become_text():
 
 def test_quotes_and_hyphens_are_not_made_into_other_marks():
     assert latex_text("a--b---c") == "a-{}-b-{}-{}-c"
-    assert latex_text("'a' Firth's") == r"\textquotesingle{}a\textquotesingle{} Firth's"
+    assert latex_text("O'a'") == r"O\textquotesingle{}a\textquotesingle{}"
     assert latex_text('"a"').count(r"\textquotedbl") == 2 and "`" not in latex_text("?`a")
 
 

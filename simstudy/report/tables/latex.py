@@ -1,5 +1,6 @@
 """A table as LaTeX."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -56,10 +57,15 @@ def _latex_float(table: Table, caption: str) -> str:
         r"\bottomrule",
         r"\end{tabular}}%",
         r"\edef\noteswidth{\ifdim\wd0<.6\linewidth .6\linewidth\else\the\wd0\fi}\usebox0\par",
-        rf"\smallskip\parbox{{\noteswidth}}{{\{notes_size} {latex_text(table.notes)}}}",
+        rf"\smallskip\parbox{{\noteswidth}}{{\{notes_size} {_prose(table.notes)}}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _prose(text: str) -> str:
+    """In a sentence an apostrophe is set as one, and not as a straight quote."""
+    return re.sub(r"(?<=\w)\\textquotesingle\{\}(?=s\b)", "'", latex_text(text))
 
 
 def _latex_row(row: Row) -> str:
