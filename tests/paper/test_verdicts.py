@@ -16,9 +16,9 @@ FIXED = ("table4", "coefficients", "mle", "border", "estimate")  # -0.655
 BOOTSTRAP = ("table5", "law_firm", "mle", "transitivity", "t_statistic")  # 14.90
 
 
-def judged(key, value, mcse=math.nan, replications=math.nan, unseparated=math.nan):
+def judged(key, value, mcse=math.nan, replications=math.nan, unseparated=math.nan, separated=0):
     numbers = {"value": value, "mcse": mcse, "replications": replications}
-    numbers["value_unseparated"] = unseparated
+    numbers |= {"value_unseparated": unseparated, "separated": separated}
     cells = pd.DataFrame([dict(zip(KEYS, key[1:], strict=True)) | numbers])
     return compare(key[0], cells).set_index(KEYS).loc[key[1:]]
 
@@ -79,6 +79,9 @@ def test_few_draws_that_miss_a_heavy_tail_do_not_differ():
     assert judged(split, 0.059, 0.009, 20).verdict == "inconclusive"
     assert judged(split, 0.059, 0.009, 1000).verdict == "differs"
     assert judged(split, 0.141, 0.009, 20).verdict == "differs"  # no missing tail explains this
+    wild = ("table2", "very_sparse", "dzemski", "x", "sd")  # 41.259
+    assert judged(wild, 0.65, 0.1, 100, separated=30).verdict == "inconclusive"
+    assert judged(wild, 0.65, 0.1, 100).verdict == "differs"
 
 
 def test_the_committed_cells_give_the_committed_verdicts():

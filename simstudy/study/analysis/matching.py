@@ -47,7 +47,10 @@ def against(
         except LookupError as error:
             problems.append(f"{table.row_name(number)} {error.args[0]}")
     if problems:
-        more = [f"So do {len(problems) - _MOST_NAMED} more rows."] * (len(problems) > _MOST_NAMED)
+        left = len(problems) - _MOST_NAMED
+        more = [f"And {left} more. Delete any row that this study is not meant to give."] * (
+            left > 0
+        )
         raise InputError("\n".join([*problems[:_MOST_NAMED], *more]))
 
     ours = results.loc[found].set_axis(paper.index)

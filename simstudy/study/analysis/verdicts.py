@@ -47,15 +47,15 @@ def judge(cells: pd.DataFrame, same_draws: Sequence[str]) -> pd.DataFrame:
     """Add `reproduced`, `z`, `verdict` and `allowance` to each cell.
 
     Args:
-        cells: our `measure`, `value`, `mcse`, `replications` and `value_unseparated`, beside the
-            text `published` and `paper_replications`, which is NaN if nothing is random. A
-            `spread` stands in for the estimator's standard deviation where none is published.
+        cells: rows of a summary, with `value_unseparated`, the text `published`, and
+            `paper_replications`, which is NaN if nothing is random. A `spread` stands in for the
+            estimator's standard deviation where none is published.
         same_draws: the columns that tell one case, estimator and term from another.
     """
     sds = cells["published"].astype(float).where(cells["measure"] == "sd")
     paper_sd = sds.groupby([cells[name] for name in same_draws], dropna=False).transform("first")
-    columns = ["measure", "value", "mcse", "replications", "value_unseparated", "spread"]
-    facts = cells.reindex(columns=[*columns, "published", "paper_replications"])
+    columns = ["measure", "value", "mcse", "replications", "separated", "value_unseparated"]
+    facts = cells.reindex(columns=[*columns, "spread", "published", "paper_replications"])
     found = [_verdict(cell) for cell in facts.assign(paper_sd=paper_sd).itertuples()]
     verdicts = pd.DataFrame(found, cells.index, ["verdict", "error"])
     return cells.assign(
@@ -128,7 +128,9 @@ def _error_of_unseen_tails(cell: Any) -> float:
     if cell.measure in _MEANS and not math.isnan(cell.paper_sd):
         return math.sqrt(max(0.0, cell.paper_sd**2 - cell.replications * cell.mcse**2) * shortfall)
     if _WITHOUT_TAILS.get(cell.measure, 0) * (cell.value - printed) > 0:
-        return max(printed, cell.value) * math.sqrt((_HEAVY_KURTOSIS - 1) / 4 * shortfall)
+        # A separated draw can lie anywhere, so that one draw may make the paper's whole spread.
+        kurtosis = cell.paper_replications if cell.separated > 0 else _HEAVY_KURTOSIS
+        return max(printed, cell.value) * math.sqrt((kurtosis - 1) / 4 * shortfall)
     return 0.0
 
 
