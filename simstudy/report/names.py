@@ -100,6 +100,8 @@ class Names:
         usual = READINGS.get(measure, Reading(measure, measure))
         ideals = {"coverage": self.level, "rejection": round(1 - self.level, 12)}
         heading, label = (self.at_level(text, measure) for text in (usual.heading, usual.label))
+        if measure in ("coverage", "interval_length") and self.level != 0.95:
+            heading += f" ({100 * self.level:g}%)"
         if self.baseline is None or measure == "no_mle":
             return replace(
                 usual, heading=heading, label=label, ideal=ideals.get(measure, usual.ideal)

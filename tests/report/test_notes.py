@@ -5,6 +5,7 @@ import pytest
 
 import simstudy
 from simstudy.designs import Homophily
+from simstudy.report.notes.recipe_words import size
 from simstudy.study import Estimator
 
 pytestmark = pytest.mark.filterwarnings("ignore::simstudy.SimstudyWarning")
@@ -53,6 +54,19 @@ def test_a_bipartite_network_is_called_one():
     notes = simstudy.table(simstudy.run(Homophily(n=12, receivers=40), ["mle"], 2, n_jobs=1)).notes
     assert "bipartite probit" in notes and "12 senders by 40 receivers" in notes
     assert "directed" not in notes and "52" not in notes
+
+
+def test_many_networks_are_counted():
+    recipe = {"_target_": "Homophily", "n": 20}
+    assert size(recipe | {"networks": 200}, 4000) == "N = 20 in each of 200 networks"
+    assert size(recipe | {"networks": 1}, 20) == "N = 20"
+
+
+def test_a_false_null_is_not_called_the_truth():
+    test = Estimator("test", "specification_test", {"test": "reciprocity"})
+    results = simstudy.run(Homophily(n=20, reciprocity=0.5), [test], 2, n_jobs=1)
+    notes = simstudy.table(results, "rejection").notes
+    assert "reject the null value" in notes and "true value" not in notes.lower()
 
 
 def test_what_separated_draws_do_to_coverage_is_measured():

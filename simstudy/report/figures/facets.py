@@ -185,8 +185,12 @@ def _drop_repeats(placed: dict[tuple[int, int], Axes]) -> None:
 def _wrapped(text: str, letters: float) -> str:
     """A line break inside mathematics would undo it, so there only commas are broken at."""
     if not isinstance(text, Math):
-        unbroken = text.replace(" = ", "\N{NBSP}=\N{NBSP}")
-        lines = textwrap.wrap(unbroken, max(12, math.floor(letters)))
+        width = max(12, math.floor(letters))
+        glued = (
+            part.replace(" ", "\N{NBSP}") if len(part) < width else part
+            for part in text.split(", ")
+        )
+        lines = textwrap.wrap(", ".join(glued).replace(" = ", "\N{NBSP}=\N{NBSP}"), width)
         return figure_text("\n".join(lines).replace("\N{NBSP}", " "))
     lines = [""]
     for part in text.split(", "):

@@ -62,8 +62,8 @@ def mark_off_scale(
 def draw_ideal(axes: Axes, panel: PanelData, direction: Direction) -> None:
     if panel.reading.ideal is not None:
         (axes.axhline if direction == "y" else axes.axvline)(panel.reading.ideal, **REFERENCE_LINE)
-        what = "the ideal value" if panel.context.selection.baseline is None else "no difference"
-        panel.context.key.add_note(f"A thin grey line marks {what}.")
+    if panel.reading.ideal is not None and panel.reading.is_rate:
+        panel.context.key.add_note("A thin grey line marks the nominal rate.")
 
 
 def draw_points(

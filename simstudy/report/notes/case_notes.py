@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from simstudy.averages import TESTS
 from simstudy.escaping import joined
 from simstudy.report.grouping import groups
 from simstudy.report.names import Names
@@ -143,6 +144,7 @@ def _settings(cases: pd.DataFrame, recipes: list[Mapping], labels: _Labels) -> I
 
 def _truths(draws: pd.DataFrame, recipes: list[Mapping], labels: _Labels) -> str:
     parts = []
+    draws = draws[~draws["term"].isin(list(TESTS))]  # a test's zero is true only under its null
     for term, own in draws.dropna(subset="truth").groupby("term", sort=False):
         truths = own.groupby([*labels.others, *FACTS], dropna=False, sort=False)["truth"]
         ends = truths.agg(["min", "max"])

@@ -16,6 +16,11 @@ Recipe = Mapping[str, Any]
 
 _IN_THE_MODEL = ("family", "fitted_family", "directed", "n", "receivers", "networks")
 _WITH_STANDARD_ERRORS = ("vcov", "interval", "bootstrap")
+_KINDS = {
+    "estimate_averages": "an estimator of averages",
+    "specification_test": "a specification test",
+    "describe": "a description of the network",
+}
 _STANDARD_ERRORS = {
     "information": "the information matrix",
     "dyadic": "the sandwich clustered by dyad",
@@ -86,7 +91,7 @@ def estimator(recipe: Recipe, label: str) -> str | None:
     listed = " and ".join(f"{key} = {text(value)}" for key, value in settings.items())
     if not listed and (name not in BUILT_IN or name == label):
         return None
-    what = "run" if _name(recipe) == label else estimator_name(_name(recipe))
+    what = _KINDS.get(name) or ("run" if _name(recipe) == label else estimator_name(_name(recipe)))
     return f"{what} with {listed}" if listed else what
 
 
@@ -120,12 +125,13 @@ def text(value: Any) -> str | None:
 
 def _families(design: Recipe) -> tuple[str, str]:
     """The family that drew the outcomes, and the one that was fitted."""
+
+    def named(family: Any) -> str:
+        own = family.get("name") if isinstance(family, Mapping) else None
+        return str(own or _name(family)).lower().replace("_", " ")
+
     true = design.get("family", "probit")
-    names = (
-        _name(each).lower().replace("_", " ")
-        for each in (true, design.get("fitted_family") or true)
-    )
-    return next(names), next(names)
+    return named(true), named(design.get("fitted_family") or true)
 
 
 def _name(recipe: Any) -> str:

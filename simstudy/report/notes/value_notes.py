@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from simstudy.averages import TESTS
 from simstudy.escaping import joined
 from simstudy.report.grouping import groups
 from simstudy.report.selection import Selection
@@ -30,6 +31,9 @@ def meanings(selection: Selection, rows: pd.DataFrame) -> Iterator[str]:
     for measure in (name for name in measures if name in _MEANINGS and name not in selection.own):
         differenced = selection.baseline is not None
         meaning = names.at_level(_MEANINGS[measure], measure)
+        if (of_tests := rows["term"].dropna().isin(list(TESTS))).any():
+            null = "the null value" if of_tests.all() else "the true value, or a test's null value"
+            meaning = meaning.replace("the true value", null)
         is_count = measure in ("no_mle", "replications", "failed", "separated")
         start = " is the difference in " if differenced and not is_count else " is "
         yield joined(start, [names.value("measure", measure), f"{meaning}."])

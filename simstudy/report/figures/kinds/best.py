@@ -1,5 +1,7 @@
 """Which estimator has the least value of a measure, in each cell of a two-way sweep."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -12,7 +14,7 @@ from simstudy.report.figures.panel import Kind, PanelData
 from simstudy.report.figures.ticks import panel_inches
 from simstudy.report.grouping import groups
 from simstudy.report.names import READINGS
-from simstudy.report.uncertainty import FAILED, signs
+from simstudy.report.uncertainty import CAUTIONS, FAILED, signs
 from simstudy.study.analysis.measures import CRITICAL_VALUE
 
 # A few huge estimates make a measure and its Monte Carlo error huge alike. That is no tie.
@@ -66,9 +68,16 @@ def draw(axes: Axes, panel: PanelData) -> None:
         if cautions := "".join(dict.fromkeys("".join(signs(row) for _, row in leaders.iterrows()))):
             axes.text(x + 0.48, y + 0.45, cautions, ha="right", va="top", size="xx-small")
         hatch_if_doubtful(axes, panel, leaders if len(leaders) else cell)
-        explain_signs(panel, leaders)
+        context.cache.setdefault("leaders", []).append(leaders)
     for estimator, look, _ in panel.series():
         panel.add_to_key(estimator, look.point)
+
+
+def explain_leaders_signs(_shared: Sequence[Axes], panel: PanelData) -> None:
+    """The key's shares are those of the estimators that are shown, and not of those that lost."""
+    leaders = pd.concat(panel.context.cache["leaders"])
+    panel.context.cache.update({caution: caution.shares(leaders).max() for caution in CAUTIONS})
+    explain_signs(panel, leaders)
 
 
 def _leaders(panel: PanelData, cell: pd.DataFrame) -> pd.DataFrame:
@@ -112,4 +121,4 @@ def _gaps(panel: PanelData, rows: pd.DataFrame, baseline: str) -> pd.DataFrame:
     return rows[keys].merge(context.cache["paired", baseline], on=keys, how="left")
 
 
-KIND = Kind(draw, height, axes=("x", "y"))
+KIND = Kind(draw, height, axes=("x", "y"), finish=explain_leaders_signs)
