@@ -6,7 +6,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 PINS ?= --constraint constraints.txt
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --prefer-binary --only-binary numba,llvmlite $(PINS)
-STUDIES := map sparsity size power
+STUDIES := map sparsity size power jochmans2018 jochmans_otsu graham2017
 
 .PHONY: replicate quick studies validation test lint bench python-is-gone
 
