@@ -15,7 +15,7 @@ from simstudy.estimators.estimate import check_level
 from simstudy.report.arguments import Stored, listed, mapping
 from simstudy.report.names import COUNTS, READINGS, Names
 from simstudy.report.uncertainty import with_intervals
-from simstudy.study.analysis.matching import spelling
+from simstudy.study.analysis.matching import spelling, spelling_among
 from simstudy.study.analysis.measures import AT_A_LEVEL, MEASURES
 from simstudy.study.analysis.performance import OwnMeasures, compare, summarise
 from simstudy.study.analysis.quantities import mismatches, quantities
@@ -216,6 +216,7 @@ def _matches(column: str, wanted: list[Any], values: pd.Series) -> list[Any]:
     present = {spelling(value): value for value in values.unique()}
     if not wanted:
         raise InputError(f"List at least one {column}.")
-    for value in wanted:
-        check_choice(column, spelling(value), present)
-    return [present[text] for text in dict.fromkeys(map(spelling, wanted))]
+    meant = dict.fromkeys(spelling_among(value, present) for value in wanted)
+    for text in meant:
+        check_choice(column, text, present)
+    return [present[text] for text in meant]

@@ -1,8 +1,9 @@
 """Find the one result of a study that each published value stands for, and judge it."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
+from math import isclose
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from simstudy.study.analysis.measures import AT_A_LEVEL, MEASURES
 from simstudy.study.analysis.performance import OwnMeasures, summarise, with_unseparated
 from simstudy.study.analysis.published import PublishedTable, as_decimal
 from simstudy.study.analysis.verdicts import COLUMNS, KEYS, judge
+from simstudy.study.definition.cases import as_cell
 
 _MOST_NAMED = 5  # rows in one message
 _NORMAL_IQR = 1.349  # standard deviations
@@ -79,6 +81,35 @@ def spelling(value: Any) -> str:
         return str(value)
 
 
+def spelling_among(wanted: Any, present: Iterable[str]) -> str:
+    """The spelling of the value that a user names, given those of the values in a study.
+
+    A computed grid has rounding errors: NumPy's 0.3 may be 0.30000001, and its 0 may be 1e-17.
+    """
+    text, choices = spelling(as_cell(wanted)), set(present)
+    if text in choices:
+        return text
+    if text.lower() == "none" and _NULL in choices:
+        return _NULL
+    if (number := _as_number(text)) is None:
+        return text
+    values = {each: value for each in choices if (value := _as_number(each)) is not None}
+    noise = 1e-12 * max(map(abs, values.values()), default=0.0) if number == 0 else 0.0
+    near = [
+        each
+        for each, value in values.items()
+        if isclose(value, number, rel_tol=0.0 if value.is_integer() else 1e-6, abs_tol=noise)
+    ]
+    return near[0] if len(near) == 1 else text
+
+
+def _as_number(text: str) -> float | None:
+    try:
+        return number if np.isfinite(number := float(text)) else None
+    except ValueError:
+        return None
+
+
 def _as_results(summary: pd.DataFrame) -> pd.DataFrame:
     """An estimator that never worked named no term, so it stands for each of the others'."""
     terms = [term for term in summary["term"].unique() if term] or [""]
@@ -121,7 +152,8 @@ class _Index:
         for name, values in self._columns.items():
             if text := row.get(name, ""):
                 number = as_decimal(text)
-                matches = np.isin(values, [spelling(text), spelling(number) * (number is not None)])
+                meant = spelling_among(text if number is None else number, values)
+                matches = np.isin(values, [spelling(text), meant])
                 if not (kept & matches).any():
                     raise LookupError(self._no_match(name, text, values[kept]))
                 kept = kept & matches

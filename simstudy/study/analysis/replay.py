@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from simstudy.designs import Draw
 from simstudy.errors import InputError, SimstudyWarning, check_choice, check_integer
 from simstudy.files import as_path
+from simstudy.study.analysis.matching import spelling, spelling_among
 from simstudy.study.definition.cases import Case, Estimator, Study, case_title
 from simstudy.study.definition.recipes import TARGET, build, locate
 from simstudy.study.definition.replication import Experiment, Row, replicate
@@ -55,19 +56,11 @@ def _choose(cases: list[Record], where: Mapping[str, Any]) -> dict[int, Record]:
     for name, wanted in where.items():
         columns = {k: {"design": case["label"], **case["parameters"]} for k, case in chosen.items()}
         check_choice("column", name, dict.fromkeys(n for each in columns.values() for n in each))
-        values = {k: _spelling(each[name]) for k, each in columns.items() if name in each}
-        check_choice(name, _spelling(wanted), dict.fromkeys(values.values()))
-        chosen = {k: cases[k] for k, value in values.items() if value == _spelling(wanted)}
+        values = {k: spelling(each[name]) for k, each in columns.items() if name in each}
+        meant = spelling_among(wanted, values.values())
+        check_choice(name, meant, dict.fromkeys(values.values()))
+        chosen = {k: cases[k] for k, value in values.items() if value == meant}
     return chosen
-
-
-def _spelling(value: Any) -> str:
-    """One spelling for 2, 2.0 and "2.00", and for True and "true"."""
-    text = str(value)
-    try:
-        return repr(float(text)).removesuffix(".0")
-    except ValueError:
-        return text.lower() if text in ("True", "False") else text
 
 
 def _rebuild(entry: Record, config: Record | None) -> Case:

@@ -67,7 +67,7 @@ class Case:
             raise InputError("Name at least one estimator, as in estimators=[mle,jackknife].")
         _check_distinct("estimator", (estimator.label for estimator in self.estimators))
         columns = {
-            f"swept_{name}" if name in _COLUMNS else name: _cell(value)
+            f"swept_{name}" if name in _COLUMNS else name: as_cell(value)
             for name, value in self.parameters.items()
         }
         object.__setattr__(self, "parameters", columns)
@@ -112,7 +112,7 @@ def _identity(case: Case) -> tuple[str, frozenset[tuple[str, Any]]]:
     return case.label, frozenset(item for item in case.parameters.items() if item[1] is not None)
 
 
-def _cell(value: Any) -> Any:
+def as_cell(value: Any) -> Any:
     """A parameter's value as one cell of a table."""
     if isinstance(value, np.generic):
         return value.item()
