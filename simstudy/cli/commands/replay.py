@@ -77,7 +77,12 @@ def _pairs(network: "Network") -> "pd.DataFrame":
     """One row for each observed pair, as `simstudy fit` reads them."""
     import pandas as pd
 
-    senders, receivers = network.observed.nonzero()
-    values = [matrix[network.observed] for matrix in (network.outcome, *network.covariates)]
-    frame = pd.DataFrame(dict(enumerate([senders, receivers, *values])))
-    return frame.set_axis(["sender", "receiver", "y", *network.terms], axis=1)
+    layout, observed = network.layout, network.observed
+    senders, receivers = layout.ends(*observed.nonzero())
+    columns = [("sender", senders), ("receiver", receivers), ("y", network.outcome[observed])]
+    columns += zip(network.terms, network.covariates[:, observed], strict=True)
+    if network.offset is not None:
+        columns.append(("offset", network.offset[observed]))
+    if not layout.single:
+        columns.append(("network", layout.network_of(0)[senders]))
+    return pd.concat([pd.Series(values, name=name) for name, values in columns], axis=1)
