@@ -8,7 +8,7 @@ import numpy as np
 from simstudy.arrays import Floats
 from simstudy.averages import Clustering, Mean, Triangles, default_effects
 from simstudy.errors import InputError
-from simstudy.families import PROBIT, Family
+from simstudy.families import LOGIT, Family
 from simstudy.network import Network
 from simstudy.solver import Fit, Status, solve
 
@@ -38,7 +38,8 @@ def pseudo_true(means: Network, family: Family) -> dict[str, float]:
 
     That is its fit to the means, if its score is linear in the outcome.
     """
-    target = solve(means, _PROBIT_OF_CHANCES if family is PROBIT else family).fit
+    expected = _of_chances(family) if family.binary and family is not LOGIT else family
+    target = solve(means, expected).fit
     if target.status != Status.CONVERGED:
         raise InputError(
             "No pseudo-true value was found. Narrow the effects' range, or fit another family."
@@ -46,18 +47,21 @@ def pseudo_true(means: Network, family: Family) -> dict[str, float]:
     return parameters_of(target)
 
 
-def _in_expectation(function: Callable[..., Floats]) -> Callable[[Floats, Floats], Floats]:
-    return lambda p, index: p * function(1.0, index) + (1 - p) * function(0.0, index)
+def _of_chances(family: Family) -> Family:
+    """A binary family in expectation. Unlike the logit's, its formulas may hold only at 0 and 1."""
 
+    def expected(function: Callable[..., Floats]) -> Callable[[Floats, Floats], Floats]:
+        return lambda p, index: (
+            p * function(np.ones_like(p), index) + (1 - p) * function(np.zeros_like(p), index)
+        )
 
-# The probit's own formulas hold only for outcomes of 0 and 1.
-_PROBIT_OF_CHANCES = replace(
-    PROBIT,
-    name="expected probit",
-    objective=_in_expectation(PROBIT.objective),
-    gradient=_in_expectation(PROBIT.gradient),
-    hessian=_in_expectation(PROBIT.hessian),
-)
+    return replace(
+        family,
+        objective=expected(family.objective),
+        gradient=expected(family.gradient),
+        hessian=expected(family.hessian),
+        limits=None,
+    )
 
 
 def network_averages(model: Fit) -> dict[str, float]:
