@@ -96,6 +96,8 @@ def error_variance(fit: Fit) -> float:
     active, layout = fit.active, fit.network.layout
     senders, receivers = layout.by_sender(active) > 0, layout.by_receiver(active) > 0
     effects = senders.sum() + receivers.sum()
+    if not fit.network.directed:  # where an agent's two effects are connected, neither is free
+        senders &= fit.sender_levels[0] != fit.receiver_levels[0]
     effects -= len(np.unique(fit.sender_levels[0, senders]))  # one for each component
     freedom = active.sum() - effects - len(fit.parameters) * (1 if fit.network.directed else 2)
     return float(np.sum((fit.network.outcome - fit.mean())[active] ** 2) / max(freedom, 1))
