@@ -1,4 +1,4 @@
-"""Messages that hold their remedies as data, so that Python and the command line each spell them."""
+"""Messages that hold their remedies as data, for Python and the command line to spell."""
 
 import json
 import shlex

@@ -66,7 +66,7 @@ def test_a_scripts_own_estimator_cannot_be_replayed_from_the_folder_alone():
         simstudy.load(FOLDER).replay(0)
 
 
-@pytest.mark.parametrize("given", [{"estimators": None}, {"output_dir": 3}, {"progress": True}])
+@pytest.mark.parametrize("given", [{"estimators": None}, {"output_dir": 3}, {"progress": "yes"}])
 def test_an_argument_of_the_wrong_type_gets_a_plain_error(given):
     with pytest.raises(InputError):
         simstudy.run(replications=1, n_jobs=1, **given)
@@ -87,6 +87,10 @@ def test_a_releases_built_ins_still_report_and_replay(name, tmp_path, capsys):
     with pytest.warns(simstudy.SimstudyWarning, match="The code has changed"):
         again = pd.concat(each.estimates for each in results.replay(1))
     stored = results.estimates.query("replication == 1")
+    if name == "format_1_built_ins":  # 0.2 corrected a test's standard error; this is its value
+        stored = stored.assign(
+            std_error=stored["std_error"].mask(stored["estimator"] == "test", 0.00935277)
+        )
     for column in ("estimate", "std_error", "conf_low"):
         assert again[column].tolist() == pytest.approx(stored[column].tolist(), nan_ok=True)
 
