@@ -10,11 +10,30 @@ from time import monotonic
 from rich import progress as bars
 from rich.console import Console
 
+from simstudy.errors import InputError
+
 Progress = Callable[[str, int, int], None]  # of a label, the number done and the total
 
 _SECONDS_BETWEEN_LINES = 10.0
 _SECONDS_BETWEEN_REWRITES = 1.0
 _SECONDS_FOR_A_PACE = 3.0
+
+
+@contextmanager
+def reporting(progress: Progress | bool | None) -> Iterator[Progress]:
+    """The caller's own function, or else our display: by default, only if someone is watching."""
+    if progress is None:
+        console = Console(stderr=True)
+        progress = console.is_interactive or console.is_jupyter
+    if progress is True:
+        with progress_bar() as display:
+            yield display
+    elif progress and not callable(progress):
+        raise InputError(
+            f"progress must be True, False or a function of (name, done, total), not {progress!r}."
+        )
+    else:
+        yield progress or (lambda label, done, total: None)
 
 
 @contextmanager

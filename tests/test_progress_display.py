@@ -1,9 +1,12 @@
 import io
+import itertools
 import sys
 
 import pytest
 
+import simstudy
 from simstudy import progress_display as progress
+from simstudy.designs import Homophily
 
 
 @pytest.fixture
@@ -45,3 +48,14 @@ def test_progress_on_a_terminal_is_a_bar(monkeypatch):
         report("[bold]study", 0, 7)
         report("[bold]study", 7, 7)
     assert "[bold]study" in terminal.getvalue() and "7/7" in terminal.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("asked", "notebook", "shown"),
+    [(None, True, True), (None, False, False), (True, False, True), (False, True, False)],
+)
+def test_a_run_shows_progress_where_it_is_watched(asked, notebook, shown, monkeypatch, capsys):
+    monkeypatch.setattr("rich.console._is_jupyter", lambda: notebook)
+    monkeypatch.setattr(progress, "monotonic", itertools.count(step=20).__next__)
+    simstudy.run(Homophily(n=12), ["mle"], 3, n_jobs=1, progress=asked)
+    assert ("run: 3 of 3" in capsys.readouterr().err) == shown

@@ -1,7 +1,7 @@
 """Running a study: from a few Python arguments, or from a `Study`."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,12 +10,13 @@ from weakref import finalize
 
 from simstudy.designs import Homophily
 from simstudy.errors import InputError, SimstudyWarning, check_choice
+from simstudy.progress_display import Progress, reporting
 from simstudy.study.analysis.results import Results, write_summaries
 from simstudy.study.definition.cases import Case, Estimator, Study
 from simstudy.study.definition.config import design_label, grid_points
 from simstudy.study.definition.seeds import DEFAULT_SEED
 from simstudy.study.definition.settings import name_of, with_settings
-from simstudy.study.execution.runner import Progress, complete
+from simstudy.study.execution.runner import complete
 from simstudy.study.storage import derived, store
 
 Named = str | Callable[..., Any]
@@ -32,25 +33,43 @@ def run(
     estimators: Iterable[Named | Estimator] | Mapping[str, Named] = ("mle", "jackknife"),
     replications: int = 1000,
     *,
-    grid: Mapping[str, Sequence[Any]] | None = None,
+    grid: Mapping[str, Collection[Any]] | None = None,
     seed: int = DEFAULT_SEED,
     output_dir: str | PathLike[str] | None = None,
     name: str = "run",
     n_jobs: int = -1,
     backend: str | Mapping[str, Any] = "joblib",
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Results:
     """Run a Monte Carlo study, computing only what `output_dir` does not hold yet.
 
-    design: "probit", "logit", "misspecified", a callable `design(rng) -> Draw`, or some by label.
-    estimators: built-in names and callables `estimator(sample) -> Estimate`, listed or by label.
-    grid: values for the design's settings; every combination is a case.
-    output_dir: where the rows and summary.csv are kept. By default nothing is kept.
-        A report there of other results is removed; files that you added or edited stay.
-    name: tells studies apart that share an `output_dir`.
-    n_jobs: the number of worker processes, or -1 for one a core. Results do not depend on it.
-    backend: "joblib", "dask", or {"name": "dask", "address": ...} for a running scheduler.
-    progress: called as `progress(name, done, total)` after each chunk of replications.
+    Args:
+        design: what draws each network: "probit", "logit", "misspecified", an object such as
+            `Homophily(n=30)`, or your own function `design(rng)` that returns a `Draw`. A
+            dictionary gives several designs by label.
+        estimators: the names of built-in estimators, your own functions `estimator(sample)` that
+            return an `Estimate`, or `Estimator`s with settings. A dictionary gives their labels.
+        replications: the number of networks to draw for each case.
+        grid: lists of values for the design's settings. Each combination is a case.
+        seed: decides every draw. All the estimators see the same networks.
+        output_dir: the folder that keeps the estimates and summary.csv. By default nothing is
+            kept. A report there of other results is removed, but files that you edited stay.
+        name: tells apart studies that share an `output_dir`.
+        n_jobs: the number of worker processes, or -1 for one a core. Results do not depend on it.
+        backend: "joblib", "dask", or `{"name": "dask", "address": ...}` for a running scheduler.
+        progress: by default, progress is shown in a notebook or a terminal. True also shows it
+            in a log, and False nowhere. A function is called as `progress(name, done, total)`.
+
+    Returns:
+        The stored replications, which `simstudy.table` and `simstudy.plot` present.
+
+    Examples:
+        >>> import simstudy
+        >>> results = simstudy.run("probit", ["mle"], 5, grid={"n": [20, 30]}, n_jobs=1)
+        >>> results.cases[["n", "replications"]]
+            n  replications
+        0  20             5
+        1  30             5
     """
     chosen = _estimators(estimators)
     cases = tuple(
@@ -76,17 +95,17 @@ def run_study(
     *,
     n_jobs: int = -1,
     backend: str | Mapping[str, Any] = "joblib",
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Results:
     """Compute the rows of `study` that `directory` lacks, and return all of the study's.
 
     Studies with different names can share a folder, and then share the rows they have in common.
     `progress(name, done, total)` counts the replications of this call.
     """
-    if progress and not callable(progress):
-        raise InputError(f"progress must be a function of (name, done, total), not {progress!r}.")
     folder = store.folder_named(directory)
-    return Results(folder, study.name, complete(study, folder, n_jobs, backend, progress), study)
+    with reporting(progress) as report:
+        record = complete(study, folder, n_jobs, backend, report)
+    return Results(folder, study.name, record, study)
 
 
 def _replace_summaries(results: Results) -> None:

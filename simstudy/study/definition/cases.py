@@ -32,7 +32,21 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class Estimator:
-    """A built-in's name or `function(sample, **settings)`, under the label it has in tables."""
+    """An estimator with its settings, for `simstudy.run`.
+
+    Attributes:
+        label: its name in tables and figures.
+        function: the name of a built-in estimator, or your own `function(sample, **settings)`.
+        settings: the keyword arguments that it is called with.
+
+    Examples:
+        >>> import simstudy
+        >>> from simstudy.study import Estimator
+        >>> robust = Estimator("robust", "mle", {"vcov": "dyadic"})
+        >>> results = simstudy.run("probit", ["mle", robust], replications=2, n_jobs=1)
+        >>> results.estimates["estimator"].unique().tolist()
+        ['mle', 'robust']
+    """
 
     label: str
     function: str | Callable[..., Any]

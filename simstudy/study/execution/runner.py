@@ -10,7 +10,7 @@ import numpy as np
 
 from simstudy.averages.specification import warm_up
 from simstudy.errors import SimstudyError
-from simstudy.progress_display import progress_bar
+from simstudy.progress_display import Progress
 from simstudy.study.definition.cases import Study
 from simstudy.study.definition.replication import FAILED, Experiment, replicate
 from simstudy.study.execution.backends import choose_backend
@@ -19,7 +19,6 @@ from simstudy.study.execution.suitability import check_suitable
 from simstudy.study.storage import manifest, store
 from simstudy.study.storage.spans import Chunk, Span, missing_spans
 
-Progress = Callable[[str, int, int], None]
 _FAILURES_BEFORE_STOPPING = 20
 
 
@@ -28,12 +27,9 @@ def complete(
     folder: Path,
     n_jobs: int,
     backend: str | Mapping[str, Any],
-    progress: Progress | bool | None,
+    progress: Progress,
 ) -> manifest.Record:
     """Compute and store the rows of `study` that `folder` lacks, and return its record."""
-    if progress is True:
-        with progress_bar() as display:
-            return complete(study, folder, n_jobs, backend, display)
     execute = choose_backend(backend, n_jobs)
     record = manifest.study_record(study)
     recorded = manifest.read_studies(folder).get(study.name) == record
@@ -46,7 +42,7 @@ def complete(
             manifest.save_study(folder, study.name, record)
             if spans:
                 schedule = Schedule(spans)
-                report = partial(progress or _silent, study.name)
+                report = partial(progress, study.name)
                 report(0, schedule.total)
                 warm_up()  # once here, so that the workers find the compiled code cached
                 with closing(execute(schedule, experiments)) as computed:
@@ -126,7 +122,3 @@ def _unless_all_fail(
         f"Stopped, since every estimator failed in all {tried:,} replications tried. "
         f"Replication {number}, which `simstudy replay` can trace: {first.rows[0].error}"
     ) from (errors[0] if errors else None)
-
-
-def _silent(name: str, done: int, total: int) -> None:
-    """The progress report of a run that was given none."""
