@@ -8,7 +8,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --prefer-binary --only-binary numba,llvmlite $(PINS)
 STUDIES := map sparsity size power jochmans2018 jochmans_otsu graham2017
 
-.PHONY: replicate quick studies validation test lint bench python-is-gone
+.PHONY: replicate quick studies validation test lint docs bench python-is-gone
 
 replicate: .venv/installed  ## every table of the paper, into paper_tables/
 	$(BIN)/simstudy replicate $(ARGS)
@@ -34,6 +34,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev  ## the manual as a site, in site/
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo "Open site/index.html. To search it, serve it: $(BIN)/mkdocs serve"
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
