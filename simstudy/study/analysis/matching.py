@@ -1,10 +1,12 @@
 """Find the one result of a study that each published value stands for, and judge it."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from math import isclose
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -30,6 +32,7 @@ def against(
 ) -> pd.DataFrame:
     """The table's rows with their verdicts. `cases` are the manifest's."""
     swept = list(dict.fromkeys(name for case in cases for name in case["parameters"]))
+    table = _respelled(table, estimates, cases, [*(measures or {}), *MEASURES])
     paper = table.rows
     levels = paper.get("level", pd.Series(np.nan, paper.index)).fillna(0.95)
     levels = levels.where(paper["measure"].isin(AT_A_LEVEL), 0.95)
@@ -50,10 +53,8 @@ def against(
             problems.append(f"{table.row_name(number)} {error.args[0]}")
     if problems:
         left = len(problems) - _MOST_NAMED
-        more = [f"And {left} more. Delete any row that this study is not meant to give."] * (
-            left > 0
-        )
-        raise InputError("\n".join([*problems[:_MOST_NAMED], *more]))
+        more = f"\n{left} more rows have such faults. Delete any that this study does not cover."
+        raise InputError("\n".join(problems[:_MOST_NAMED]) + more * (left > 0))
 
     ours = results.loc[found].set_axis(paper.index)
     cell = [*KEYS[:3], *swept]
@@ -110,6 +111,35 @@ def _as_number(text: str) -> float | None:
         return None
 
 
+def _respelled(
+    table: PublishedTable,
+    estimates: pd.DataFrame,
+    cases: Sequence[Mapping[str, Any]],
+    measures: list[str],
+) -> PublishedTable:
+    """A paper prints N, MLE and RMSE for the study's n, mle and rmse."""
+
+    def plain(name: str) -> str:
+        return normalize("NFKC", name).casefold()
+
+    def among(names: Iterable[str]) -> Callable[[str], str]:
+        known = set(names)
+
+        def respell(text: str) -> str:
+            alike = [name for name in known if plain(name) == plain(text)]
+            return alike[0] if len(alike) == 1 else text
+
+        return respell
+
+    settings = {n for c in cases for n in (*c["parameters"], *(c["design"]["recipe"] or {}))}
+    rows = table.rows.rename(columns=among({*settings} - {*table.rows}))
+    names = {name: estimates[name].unique() for name in ("estimator", "design", "term")}
+    for column, known in (names | {"measure": measures}).items():
+        if column in rows:
+            rows[column] = rows[column].map(among(known))
+    return replace(table, rows=rows)
+
+
 def _as_results(summary: pd.DataFrame) -> pd.DataFrame:
     """An estimator that never worked named no term, so it stands for each of the others'."""
     terms = [term for term in summary["term"].unique() if term] or [""]
@@ -162,7 +192,7 @@ class _Index:
             kept = unswept if unswept.any() else kept
         if kept.sum() > 1:
             apart = [name for name in self._own if len(set(self._columns[name][kept])) > 1]
-            unused = f" These are no settings of the study: {', '.join(self.ignored)}."
+            unused = f" These columns are not settings of the study: {', '.join(self.ignored)}."
             raise LookupError(
                 f"matches {kept.sum()} results. Say which, in a column called "
                 f"{' and one called '.join(apart)}.{unused * bool(self.ignored)}"
@@ -189,13 +219,12 @@ def _doubts(
         yield (
             f"{table.row_name(empty[0])} is skipped, as no draw gave that measure: the estimator "
             "failed, or has no standard errors, or has its own intervals at another level."
-            + f" So are {len(empty) - 1} more rows."
-            * (len(empty) > 1)
+            + (f" So are {len(empty) - 1} more rows." if len(empty) > 1 else "")
         )
     for _, twins in table.rows.groupby(found, sort=False):
         if apart := [name for name in ignored if twins[name].nunique() > 1]:
             yield (
                 f"{table.row_name(twins.index[0])} and row {twins.index[1]} are compared with the "
-                f"same result, since {' and '.join(apart)} is no setting of this study."
+                f"same result, since {' and '.join(apart)} is not a setting of this study."
             )
             return

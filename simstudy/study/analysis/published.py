@@ -136,7 +136,7 @@ def _with_headings(cells: pd.DataFrame, source: str) -> pd.DataFrame:
     if absent := [name for name in REQUIRED if name not in names]:
         raise InputError(
             f"{source} has no column {', '.join(absent)}. Published values need the columns "
-            f"{', '.join(REQUIRED)}. Its own are: {', '.join(filter(None, names)) or 'none'}."
+            f"{', '.join(REQUIRED)}. It has: {', '.join(filter(None, names)) or 'none'}."
         )
     for name, count in Counter(filter(None, names)).items():
         if count > 1:
@@ -144,11 +144,7 @@ def _with_headings(cells: pd.DataFrame, source: str) -> pd.DataFrame:
     rows = cells[cells.index > top].set_axis(names, axis=1)
     if rows.empty:
         raise InputError(f"{source} has headings, but no published values under them.")
-    if (
-        "" in names
-        and (cells.loc[cells.index > top, cells.columns[-1]] != "").any()
-        and not names[-1]
-    ):
+    if not names[-1] and (rows.iloc[:, -1] != "").any():
         raise InputError(
             f"{source} has values beyond its last heading. Name that column, and put quotes "
             "around any number that has a comma."
@@ -157,14 +153,17 @@ def _with_headings(cells: pd.DataFrame, source: str) -> pd.DataFrame:
 
 
 def _numbers(row: pd.Series) -> dict[str, Any]:
+    for name in ("estimator", "measure"):
+        if not row[name]:
+            raise InputError(f"its {name} is empty. Give one in every row, or delete the row.")
     value = as_decimal(row["published"])
     if value is None:
         raise InputError(
             f"published is {row['published']!r}. Give one number as the paper prints it, "
             "or delete the row."
         )
-    if row["measure"] in RATES and not 0 <= value <= 1:
-        raise InputError(f"{value} is no share. Write a rate as 0.945 or as 94.5%.")
+    if row["measure"].lower() in RATES and not 0 <= value <= 1:
+        raise InputError(f"{value} is not between 0 and 1. Write a rate as 0.945 or as 94.5%.")
     count = as_decimal(_THOUSANDS.sub("", row["replications"]))
     if count is None or count < 2 or count != int(count):
         raise InputError(
@@ -175,7 +174,7 @@ def _numbers(row: pd.Series) -> dict[str, Any]:
         level = as_decimal(row["level"])
         if row["level"] and (level is None or not 0.5 <= level < 1):
             raise InputError(
-                f"level is {row['level']!r}. Give that of the interval: 0.95 for a 5% test."
+                f"level is {row['level']!r}. Give the interval's level: 0.95 for a 5% test."
             )
         numbers["level"] = float("nan" if level is None else level)
     return numbers

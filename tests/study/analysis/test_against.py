@@ -75,11 +75,12 @@ def test_own_measures_are_judged_and_a_measure_that_no_draw_gave_is_skipped(resu
             "2,one,sd,,1.0,100",
             r"Row 2 .*scale=2.* no result: its scale is '2'. Choose from: 0.5, 1",
         ),
-        ("1,One,sd,,1.0,100", "Row 2 .* Did you mean 'one'"),
+        ("1,once,sd,,1.0,100", "Row 2 .* Did you mean 'one'"),
+        ("1,one,,,1.0,100", "Row 2 .* its measure is empty"),
         ("1,one,stdev,,1.0,100", "Row 2 .* its measure is 'stdev'"),
         (",one,sd,,1.0,100", "Row 2 .* matches 2 results. Say which, in a column called scale"),
         ("1,one,sd,,1.0*,100", "Row 2 .* Give one number"),
-        ("1,one,coverage,,94.5,100", "Row 2 .* no share"),
+        ("1,one,Coverage,,94.5,100", "Row 2 .* not between 0 and 1"),
         ("1,one,rejection,0.05,0.05,100", "Row 2 .* 0.95 for a 5% test"),
         ("1,one,sd,,1.0,", "Row 2 .* the paper's number"),
     ],
@@ -89,14 +90,23 @@ def test_a_bad_row_is_named(results, line, message):
         results.against(paper("1,one,sd,,1.0,100", line))
 
 
+def test_names_are_matched_in_the_capitals_that_a_paper_prints(results):
+    typed = results.against(paper("1,ONE,RMSE,,1.0,100", heading=HEADING.title()))
+    assert typed.equals(results.against(paper("1,one,rmse,,1.0,100")))
+    own = {"RMSE": lambda rows: 7.0}  # an exact name comes first
+    assert results.against(paper("1,one,RMSE,,1.0,100"), measures=own)["reproduced"].item() == 7
+
+
 def test_a_setting_that_is_not_swept_must_agree_too(results):
     study = simstudy.run(Homophily(n=20), ["mle"], 3, n_jobs=1)
     heading = "table,n,estimator,measure,published,replications"
     assert len(study.against(paper("2,20,mle,sd,0.1,100", heading=heading))) == 1
     with pytest.raises(InputError, match=r"its n is '50'. Choose from: 20"):
         study.against(paper("2,50,mle,sd,0.1,100", heading=heading))
+    with pytest.raises(InputError, match="its n is '50'"):
+        study.against(paper("2,50,mle,sd,0.1,100", heading=heading.replace(",n,", ",N,")))
     unknown = paper("1,20,one,sd,1.0,100", "1,50,one,sd,1.0,100", heading="scale" + heading[5:])
-    with pytest.warns(SimstudyWarning, match="same result, since n is no setting"):
+    with pytest.warns(SimstudyWarning, match="same result, since n is not a setting"):
         results.against(unknown)
 
 
