@@ -1,6 +1,7 @@
 """A study at a glance, for a terminal or a notebook."""
 
 from collections.abc import Sequence
+from html import escape
 from typing import Any
 
 import pandas as pd
@@ -8,10 +9,16 @@ import pandas as pd
 from simstudy.study.analysis.measures import rate_interval
 
 HOW_TO_READ = (
-    "Monte Carlo standard errors are in parentheses; a rate of 0 or 1 has its 95% interval."
+    "Monte Carlo standard errors are in parentheses, and a rate of 0 or 1 has its 95% interval."
 )
 _SHOWN = ("mean", "bias", "sd", "rmse", "rejection")
 _COUNTS = {"replications": "min", "failed": "max", "separated": "max", "warned": "max"}
+_MEANINGS = {
+    "rejection": "<b>rejection</b> is the share of 5% tests that reject the true or null value.",
+    "failed": "The <b>failed</b> draws are left out.",
+    "separated": "The <b>separated</b> draws met a sample with no finite estimate. They count.",
+}
+_MOST_ROWS = 60
 
 
 def main_measures(summary: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
@@ -29,6 +36,19 @@ def main_measures(summary: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
     table = pd.DataFrame(rows)
     table = table[[*keys, *(name for name in _SHOWN if name in table), *_COUNTS]]
     return table.astype(object).where(table.notna(), "")
+
+
+def as_html(name: str, summary: pd.DataFrame, swept: Sequence[str]) -> str:
+    """The same table, with each case named once, and no column for a mishap that never arose."""
+    table = main_measures(summary, swept)
+    table = table.drop(columns=[name for name in list(_COUNTS)[1:] if not table[name].any()])
+    keys = list(table.columns[: table.columns.get_loc("term") + 1])
+    notes = [HOW_TO_READ, *(_MEANINGS[column] for column in table if column in _MEANINGS)]
+    if len(table) > _MOST_ROWS:
+        notes.append(f"These are the first {_MOST_ROWS} of {len(table):,} rows.")
+    notes.append("<code>.summary()</code> has every measure.")
+    shown = table.head(_MOST_ROWS).astype(str).set_index(keys).to_html()
+    return f"<p>Study <b>{escape(name)}</b></p>{shown}<p>{' '.join(notes)}</p>"
 
 
 def _written(row: dict[str, Any]) -> str:

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from html import escape
 from math import nan
 from numbers import Real
 from os import PathLike
@@ -16,7 +15,8 @@ import pandas as pd
 from simstudy.errors import InputError, SimstudyWarning, check_choice
 from simstudy.escaping import safe_csv
 from simstudy.files import write_if_changed
-from simstudy.study.analysis.main_measures import HOW_TO_READ, main_measures
+from simstudy.messages import Message
+from simstudy.study.analysis.main_measures import as_html
 from simstudy.study.analysis.matching import against
 from simstudy.study.analysis.measures import rate
 from simstudy.study.analysis.performance import OwnMeasures, compare, summarise
@@ -25,6 +25,10 @@ from simstudy.study.analysis.published import Published, read_published
 from simstudy.study.analysis.replay import Replay, replay
 from simstudy.study.definition.cases import Study, case_title
 from simstudy.study.storage import manifest, store
+
+NO_FINITE_MLE = Message(
+    "No draw has a finite MLE, so none is left by ", {"mle_exists": True}, ". Leave that out."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +170,7 @@ class Results:
         """
         cases, estimates = self._record["cases"], self._counted(mle_exists)
         if estimates.empty:
-            raise InputError("No draw of this study has a finite MLE. Drop mle_exists.")
+            raise InputError(NO_FINITE_MLE)
         return against(read_published(published), estimates, cases, self.name, measures)
 
     def replications_needed(
@@ -208,14 +212,21 @@ class Results:
             **where: values of `design` or of swept settings, which choose the cases.
 
         Returns:
-            The replication of each case that matches.
+            The replication of each case that matches: its `draw`, its `estimates`, its `errors`,
+            and whether it `matches` the stored rows.
+
+        Examples:
+            >>> import simstudy
+            >>> results = simstudy.run("probit", ["mle"], 2, grid={"n": [20, 30]}, n_jobs=1)
+            >>> (again,) = results.replay(1, n=30)
+            >>> again.matches, again.draw.network.size
+            (True, 30)
         """
         return replay(self.directory, self._record, self._study, replication, where)
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
-        table = main_measures(self.summary(), self.swept).to_html(index=False, max_rows=60)
-        return f"<p>Study <b>{escape(self.name)}</b>. {HOW_TO_READ}</p>{table}"
+        return as_html(self.name, self.summary(), self.swept)
 
     def _counted(self, mle_exists: bool) -> pd.DataFrame:
         return self.estimates[self.estimates["mle_exists"]] if mle_exists else self.estimates
@@ -233,8 +244,8 @@ class Results:
         if rows.empty:
             others = [name for name in manifest.read_studies(self.directory) if name != self.name]
             raise InputError(
-                f"{self.directory} holds no replication of the study {self.name!r} yet. Run it"
-                + (f", or name another: {', '.join(others)}." if others else ".")
+                f"{self.directory} holds no replication of {self.name!r} yet. Run that study first"
+                + (f", or open another: {', '.join(others)}." if others else ".")
             )
         for message in _cautions(rows, cases):
             warnings.warn(f"{self.name}: {message}", SimstudyWarning, stacklevel=3)
@@ -247,6 +258,9 @@ def load(directory: str | PathLike[str], study: str | None = None) -> Results:
     Args:
         directory: the `output_dir` of a run.
         study: the study's name, where the folder holds several.
+
+    Returns:
+        The study's results. An unfinished study opens too, and warns when its rows are read.
 
     Examples:
         >>> import simstudy

@@ -162,6 +162,12 @@ def test_a_notebook_shows_the_main_measures_with_names_as_text():
     results = simstudy.run(noise, {"<b>mine": normal}, 5, n_jobs=1, name="a<i>")
     page, bias = results._repr_html_(), (results.estimates["estimate"] - 1).mean()
     assert f"<td>{bias:.4g} (" in page and "&lt;b&gt;mine" in page and "a&lt;i&gt;" in page
+    assert "failed" not in page and "separated" not in page
+
+
+def test_a_notebook_counts_and_explains_failures(results):
+    page = results._repr_html_()
+    assert "<th>failed</th>" in page and "<b>failed</b> draws are left out" in page
 
 
 @pytest.mark.parametrize(
