@@ -26,9 +26,16 @@ def check_outputs(config: Mapping[str, Any]) -> None:
 def write_report(
     results: "Results", directory: str | Path, published: str | Path | None = None
 ) -> Path:
-    """Write a study's index.html, tables/ and figures/ into `directory`; return the page's path.
+    """Write a study's index.html, with its tables/ and figures/.
 
-    With `published` values, here or in the study's config, it also writes comparison.csv.
+    Args:
+        results: from `simstudy.run` or `simstudy.load`.
+        directory: the folder to write them in.
+        published: a paper's values, as for `Results.against`. With these, or with those that the
+            study's config names, the page gives verdicts and comparison.csv lists them.
+
+    Returns:
+        The path of the page.
     """
     # Imported here, so that a command that only prints a table does not wait for matplotlib.
     from simstudy.report.study_report import write_study_report

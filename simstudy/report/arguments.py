@@ -27,7 +27,7 @@ def listed(given: Any) -> list[Any]:
 
 def mapping(argument: str, given: Any, example: str) -> dict[Any, Any]:
     if given is not None and not isinstance(given, Mapping):
-        raise InputError(f"{argument} maps names to values, as in {example}, and is not {given!r}.")
+        raise InputError(f"{argument} must map names to values, as in {example}. It is {given!r}.")
     return dict(given or {})
 
 

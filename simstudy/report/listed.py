@@ -45,7 +45,7 @@ def listed_outputs(config: Mapping[str, Any] | None) -> list[Output]:
     for folder in _MAKERS:
         entries = mapping(folder, config.get(folder), "{first: {measures: rmse}}")
         if len({str(name).lower() for name in entries}) < len(entries):
-            raise InputError(f"Two names under {folder} differ only in case, as files may not.")
+            raise InputError(f"Two names under {folder} differ only in their capitals. Rename one.")
         for name, entry in entries.items():
             try:
                 if entry is not None:  # null takes away one that a study file lists
@@ -66,7 +66,9 @@ def _first_job(config: Mapping[str, Any] | None) -> Mapping[str, Any]:
 
 def _output(folder: str, name: str, entry: Any) -> Output:
     if not _FILE_STEM.fullmatch(name):
-        raise InputError("A name becomes a file's, so it has only letters, digits, _ and -.")
+        raise InputError(
+            "This name is used for a file, so it may have only letters, digits, _ and -."
+        )
     arguments = mapping("It", entry, "{measures: rmse}")
     keys = [
         key for key in inspect.signature(_MAKERS[folder]).parameters if key not in ("results", "ax")

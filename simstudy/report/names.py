@@ -26,9 +26,15 @@ _ESTIMATORS = {
     "transitivity_test": "Transitivity test, jackknife",
     "transitivity_test_mle": "Transitivity test, MLE",
 }
-_SETTINGS = {  # on an axis, and before a value
+SettingNames = Mapping[str, tuple[str, str]]  # on an axis, and before a value
+_SETTINGS: dict[str, tuple[str, str]] = {
     "n": (Math("Number of agents, $N$"), Math("$N$")),
     "agents": (Math("Number of agents, $N$"), Math("$N$")),
+    "networks": ("Number of networks", "networks"),
+    "receivers": ("Number of receivers", "receivers"),
+    "villages": ("Number of villages", "villages"),
+    "missing": ("Share of pairs missing", "share missing"),
+    "beta": ("True coefficient", "beta"),
     "density": ("Network density", "density"),
     "network_density": ("Mean network density", "mean density"),
     "mean_degree": ("Mean degree", "mean degree"),
@@ -41,6 +47,12 @@ _SETTINGS = {  # on an axis, and before a value
     "term": ("Term", ""),
     "estimator": ("Estimator", ""),
     "measure": ("Measure", ""),
+}
+# Where a design has several networks, or two sides, its `n` does not count all of its agents.
+_SIZES: dict[str, SettingNames] = {
+    "networks": {"n": (Math("Network size, $N$"), Math("$N$"))},
+    "receivers": {"n": (Math("Number of senders, $N$"), Math("$N$"))},
+    "agents": {"agents": ("Number of agents in all", "agents in all")},
 }
 
 
@@ -83,6 +95,19 @@ def estimator_name(label: str) -> str:
     return _ESTIMATORS.get(label, label)
 
 
+def setting_names(designs: Sequence[Mapping[str, Any]], agents: Sequence[float]) -> SettingNames:
+    """What the settings are called in cases with these recipes and these numbers of agents."""
+    applies = {
+        "networks": any(design.get("networks", 1) != 1 for design in designs),
+        "receivers": any(design.get("receivers") for design in designs),
+        "agents": any(d.get("n", count) != count for d, count in zip(designs, agents, strict=True)),
+    }
+    names = dict(_SETTINGS)
+    for fact, own in _SIZES.items():
+        names |= own if applies[fact] else {}
+    return names
+
+
 @dataclass(frozen=True)
 class Names:
     """The usual names, and the author's: `estimators` by label, and `labels` for anything else.
@@ -95,6 +120,7 @@ class Names:
     math: bool = False
     level: float = 0.95
     baseline: str | None = None
+    settings: SettingNames = field(default_factory=_SETTINGS.copy)
 
     def reading(self, measure: str) -> Reading:
         usual = READINGS.get(measure, Reading(measure, measure))
@@ -126,12 +152,12 @@ class Names:
 
     def axis(self, name: str) -> str:
         """The label of an axis that shows this setting or measure."""
-        usual = _SETTINGS[name][0] if name in _SETTINGS else self.reading(name).label
+        usual = self.settings[name][0] if name in self.settings else self.reading(name).label
         return self._chosen(name, usual)
 
     def prefix(self, setting: str) -> str:
         """A setting's short name, as before one of its values."""
-        return self._chosen(setting, _SETTINGS.get(setting, ("", setting))[1])
+        return self._chosen(setting, self.settings.get(setting, ("", setting))[1])
 
     def value(self, column: str, value: Any) -> str:
         """One value of a column, as on a tick or at the head of a row."""

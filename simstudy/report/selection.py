@@ -13,13 +13,13 @@ import pandas as pd
 from simstudy.errors import InputError, SimstudyWarning, check_choice
 from simstudy.estimators.estimate import check_level
 from simstudy.report.arguments import Stored, listed, mapping
-from simstudy.report.names import COUNTS, READINGS, Names
+from simstudy.report.names import COUNTS, READINGS, Names, setting_names
 from simstudy.report.uncertainty import with_intervals
 from simstudy.study.analysis.matching import spelling, spelling_among
 from simstudy.study.analysis.measures import AT_A_LEVEL, MEASURES
 from simstudy.study.analysis.performance import OwnMeasures, compare, summarise
 from simstudy.study.analysis.quantities import mismatches, quantities
-from simstudy.study.analysis.results import Results, load
+from simstudy.study.analysis.results import NO_FINITE_MLE, Results, load
 
 FACTS = ("agents", "network_density")  # known of every case, so they can serve as an axis
 # Each summary is computed once for all of a report's figures and tables.
@@ -67,12 +67,18 @@ class Selection:
             self._kept[column] = _matches(column, listed(wanted), everything[column])
         self._all_draws = self._narrowed(everything)
         if self._all_draws.empty:
-            raise InputError(f"No case of the study has all of {conditions}. Ask for less.")
+            raise InputError(
+                f"No case of the study meets all of the conditions {conditions}. Leave one out."
+            )
 
         self.available = list(dict.fromkeys([*self._all_draws["measure"].unique(), *self.own]))
         renamed = estimators if isinstance(estimators, Mapping) else {}
         labels = mapping("labels", labels, "{'rmse': 'Error'}")
-        self.names = Names(renamed, labels, math, level, baseline)
+        designs = [
+            record["design"]["recipe"] or {} for record in self.cases_with_records["_record"]
+        ]
+        settings = setting_names(designs, list(self.cases["agents"]))
+        self.names = Names(renamed, labels, math, level, baseline, settings)
         values = [v for column in self.settings for v in everything[column].unique()]
         named = [
             *self.settings,
@@ -92,6 +98,11 @@ class Selection:
         """The chosen rows of `results.cases`."""
         chosen = self._all_draws[self.case_columns].drop_duplicates()
         return chosen.merge(self.results.cases, on=self.case_columns)
+
+    @cached_property
+    def cases_with_records(self) -> pd.DataFrame:
+        """The same rows, each with its `_record` in the manifest."""
+        return self.cases.merge(self.results._labels.assign(_record=self.results._record["cases"]))
 
     def summary(self, mle_exists: bool = False, baseline: str | None = None) -> pd.DataFrame:
         """The whole study's built-in measures at this level, less the baseline's if given."""
@@ -116,14 +127,15 @@ class Selection:
         rows = self.values(False, self.baseline)
         if rows.empty:
             raise InputError(
-                f"No other estimator has a case and a term in common with {self.baseline}."
+                f"No other estimator has a case and a term in common with the baseline, "
+                f"{self.baseline}. Choose another baseline, or other estimators."
             )
         if self.mle_exists or self.cases["no_mle"].any():
             finite = self.values(True, self.baseline)
             beside = finite[[*keys, "value"]].rename(columns={"value": "value_mle_exists"})
             if self.mle_exists:
                 if finite.empty:
-                    raise InputError("No draw of these cases has a finite MLE. Drop mle_exists.")
+                    raise InputError(NO_FINITE_MLE)
                 # A case with no such draw keeps its place, with no value.
                 rows = rows[keys].merge(finite, on=keys, how="left")
                 counts = [*COUNTS, "warned"]

@@ -80,8 +80,8 @@ class _Report:
         own = any(measures_by_name(output.arguments.get("measures")).values())
         if own and self.results._study is None:
             raise InputError(
-                "It has a measure of your own, and a report runs no code that stored results "
-                "name. `simstudy run` makes it, and simulates nothing again."
+                "It uses a measure of your own, and a report runs no code that is named in stored "
+                "results. Repeat `simstudy run` to make it. That simulates nothing again."
             )
 
     def _add_table(self, output: Output) -> None:
@@ -157,8 +157,9 @@ def _designs_table(results: Results) -> Table:
         for case in cases.to_dict("records")
     ]
     notes = (
-        "Density is the mean over the draws. No MLE is the share of them with no finite MLE, with "
-        "its Monte Carlo standard error in parentheses, or its 95% interval in brackets."
+        "Agents counts all of a draw's networks, and both sides of a bipartite one. Density is the "
+        "mean over the draws. No MLE is the share of them with no finite MLE, with its Monte Carlo "
+        "standard error in parentheses, or its 95% interval in brackets."
     )
     layout = Table([header], [rows], notes, title="Designs")
     return replace(layout, label=own_label(results.name, layout))

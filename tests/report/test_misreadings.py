@@ -95,13 +95,16 @@ def test_an_interval_of_another_level_is_not_called_a_failure():
 
 def test_among_draws_with_an_mle_an_empty_case_keeps_its_place_and_a_thin_one_is_counted():
     grid = {"density": [0.4, 0.1, 0.02]}
-    results = simstudy.run(Homophily(n=20, spread=1.0), ["mle"], 24, grid=grid, n_jobs=1)
+    results = simstudy.run(
+        Homophily(n=20, spread=1.0), ["mle", "analytical"], 24, grid=grid, n_jobs=1
+    )
     finite = (24 * (1 - results.cases["no_mle"])).round().astype(int).tolist()
     assert finite[0] >= 20 > finite[1] > finite[2] == 0
     shown = texts(simstudy.plot(results, "bias", mle_exists=True))
     assert "0.02" in shown
-    assert f"{finite[1]} draw" in shown
-    table = simstudy.table(results, ["bias", "coverage"], mle_exists=True).to_frame()
+    assert shown.count(f"{finite[1]} draw") == 1  # and not once for each curve
+    table = simstudy.table(results, ["bias", "coverage"], estimators="mle", mle_exists=True)
+    table = table.to_frame()
     assert table.query("measure == 'bias'")["replications"].tolist() == finite
 
 

@@ -5,7 +5,6 @@ import pytest
 
 import simstudy
 from simstudy.designs import Homophily
-from simstudy.report.notes.recipe_words import size
 from simstudy.study import Estimator
 
 pytestmark = pytest.mark.filterwarnings("ignore::simstudy.SimstudyWarning")
@@ -57,15 +56,37 @@ def test_a_bipartite_network_is_called_one():
 
 
 def test_many_networks_are_counted():
-    recipe = {"_target_": "Homophily", "n": 20}
-    assert size(recipe | {"networks": 200}, 4000) == "N = 20 in each of 200 networks"
-    assert size(recipe | {"networks": 1}, 20) == "N = 20"
+    grid = {"networks": [1, 3], "n": [12, 14]}
+    results = simstudy.run("probit", ["mle"], 2, grid=grid, n_jobs=1)
+    for where, expected in [
+        ({"networks": 3, "n": 12}, "Size: 3 networks of 12 agents."),
+        ({"networks": 3}, "Size: 3 networks of N agents."),
+        ({"n": 12}, "Size: 12 agents in each network."),
+        ({}, "Size: N agents in each network."),
+        ({"networks": 1, "n": 12}, "effects. N = 12. True"),
+    ]:
+        assert expected in simstudy.table(results, "bias", where=where).notes
+    for networks, x, label in [
+        (3, "n", "Network size, $N$"),
+        (3, "agents", "Number of agents in all"),
+        (1, "agents", "Number of agents, $N$"),
+    ]:
+        figure = simstudy.plot(results, "coverage", x=x, where={"networks": networks})
+        assert figure.axes[0].get_xlabel() == label
+
+
+def test_a_swept_side_of_a_bipartite_network_is_called_the_senders():
+    results = simstudy.run(Homophily(receivers=15), ["mle"], 2, grid={"n": [12, 14]}, n_jobs=1)
+    figure = simstudy.plot(results, "bias")
+    assert figure.axes[0].get_xlabel() == "Number of senders, $N$"
+    assert "Size: N senders by 15 receivers." in figure.notes
 
 
 def test_a_false_null_is_not_called_the_truth():
     test = Estimator("test", "specification_test", {"test": "reciprocity"})
     results = simstudy.run(Homophily(n=20, reciprocity=0.5), [test], 2, n_jobs=1)
     notes = simstudy.table(results, "rejection").notes
+    assert "test is the reciprocity test with method = jackknife." in notes
     assert "reject the null value" in notes and "true value" not in notes.lower()
 
 

@@ -21,8 +21,8 @@ _MARGIN = 0.04  # inches
 class Key:
     """Filled in as the panels are drawn, so that it explains what is there and nothing else."""
 
-    series: dict[str, Artist] = field(default_factory=dict)
-    marks: dict[str, Artist] = field(default_factory=dict)
+    series: dict[str, Line2D] = field(default_factory=dict)
+    marks: dict[str, Line2D] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
 
     def add_series(self, estimator: str, name: str, style: dict[str, Any]) -> None:
@@ -44,7 +44,9 @@ class Key:
             letters = int(width * 72 / (0.46 * note.get_size()))  # type: ignore[attr-defined]
             note.set(text=self._wrapped_notes(letters), transform=figure.dpi_scale_trans)
             used += note.get_window_extent().height / figure.dpi + _MARGIN
-        for entries, handle in [(self.marks, 1.2), (self.series, 3)]:
+        # Dashes need a long handle. Without them it would part a marker from its name.
+        dashed = any(line.get_linestyle() != "None" for line in self.series.values())
+        for entries, handle in [(self.marks, 1.2), (self.series, 3 if dashed else 0.8)]:
             if entries:
                 used += _fitted_legend(figure, list(entries.values()), handle, used)
         figure.set_size_inches(width, height + used)

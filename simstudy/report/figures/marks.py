@@ -87,13 +87,11 @@ def draw_points(
             key.add_mark(describe(caution, panel), color="black", **outline)
     failed = FAILED.shares(rows).to_numpy()
     crowded = direction == "y" and panel_inches(axes) / len(places) < 0.55
-    counts = rows["replications"].to_numpy(float)
-    thinned = panel.context.selection.mle_exists and panel.context.selection.cases["no_mle"].any()
+    counts = _few_draws(panel, rows)
     for k in np.flatnonzero(shown):
-        text = percent(failed[k]) + " failed" * (not crowded) if failed[k] >= _NOTABLE_SHARE else ""
-        if thinned and counts[k] < _FEW_DRAWS:
-            text = f"{counts[k]:.0f} draw{'s' * int(counts[k] != 1)}"
-        if text:
+        draws = f"{counts[k]:.0f} draw{'s' * int(counts[k] != 1)}" * int(counts[k] < _FEW_DRAWS)
+        lost = percent(failed[k]) + " failed" * (not crowded) if failed[k] >= _NOTABLE_SHARE else ""
+        if text := ", ".join(filter(None, [draws, lost])):
             _write_beside(axes, point(places[k], values[k]), text, look, direction)
     if (failed == 1).any():
         name = panel.context.selection.names.value("estimator", rows["estimator"].dropna().iloc[0])
@@ -105,6 +103,17 @@ def draw_points(
 def describe(caution: Caution, panel: PanelData) -> str:
     """What a caution's mark means, and how many of a point's draws it can stand for."""
     return caution.described(panel.context.cache[caution])
+
+
+def _few_draws(panel: PanelData, rows: pd.DataFrame) -> Floats:
+    """Each point's number of draws with a finite MLE, or NaN where it need not be written."""
+    selection, x = panel.context.selection, panel.context.x
+    counts = rows["replications"] + rows["failed"]
+    if x:  # curves share their draws, so only the highest says how many there are
+        visible = panel.rows[panel.scale().holds(panel.rows["value"].to_numpy(float))]
+        counts = counts.where(rows["value"] == rows[x].map(visible.groupby(x)["value"].max()))
+    thinned = selection.mle_exists and selection.cases["no_mle"].any()
+    return counts.to_numpy(float) if thinned else np.full(len(rows), np.nan)
 
 
 def _write_beside(axes: Axes, at: tuple, text: str, look: Look, direction: Direction) -> None:

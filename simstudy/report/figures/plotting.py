@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from math import isfinite
 from numbers import Real
+from os import PathLike
 from typing import Any
 
 import pandas as pd
@@ -34,6 +35,7 @@ from simstudy.report.notes.case_notes import case_notes, condition
 from simstudy.report.notes.value_notes import coverage_when_separated, lacking, meanings
 from simstudy.report.selection import Selection
 from simstudy.report.uncertainty import CAUTIONS
+from simstudy.study.analysis.results import NO_FINITE_MLE
 
 _WIDTHS = {"column": COLUMN_WIDTH, "page": TEXT_WIDTH}
 _DRAWS_AXIS = "error"  # what `limits` and `labels` call the axis of a figure of the draws
@@ -57,7 +59,7 @@ def plot(
     limits: Mapping[str, Limits] | None = None,
     width: str | float | None = None,
     grey: bool = False,
-    style: Any = None,
+    style: str | PathLike[str] | Mapping[str, Any] | None = None,
     ax: Axes | None = None,
     level: float = 0.95,
     baseline: str | None = None,
@@ -108,7 +110,7 @@ def plot(
     _check_mathematics(selection.names)
     rows = selection.draws.assign(measure=kind) if chosen.of_draws else selection.measures(wanted)
     if rows.empty:
-        raise InputError("No draw of these cases has a finite MLE. Drop mle_exists.")
+        raise InputError(NO_FINITE_MLE)
     col, row = listed(col), listed(row)
     for name in [*col, *row]:
         check_choice("setting", name, [*selection.settings, "estimator", "measure"])
@@ -116,7 +118,8 @@ def plot(
     # A case that does not sweep a setting has no place along its axis.
     rows = rows.dropna(subset=[name for name in (x, y) if name and is_numeric(rows[name])])
     if rows.empty:
-        raise InputError(f"None of these cases sweeps {' and '.join(filter(None, (x, y)))}.")
+        axes = " and ".join(filter(None, (x, y)))
+        raise InputError(f"None of these cases sweeps {axes}. Choose other cases, or another axis.")
     inches = _inches(width)
 
     with users_style(style) if ax is None or style else nullcontext():
@@ -219,7 +222,7 @@ def _inches(width: Any) -> float | None:
         check_choice("width", width, _WIDTHS)
         return _WIDTHS[width]
     if width is not None and not (isinstance(width, Real) and 2 <= float(width) <= 30):
-        raise InputError(f"width is 'column', 'page' or from 2 to 30 inches, not {width!r}.")
+        raise InputError(f"width must be 'column', 'page' or from 2 to 30 inches, not {width!r}.")
     return None if width is None else float(width)
 
 
@@ -236,7 +239,7 @@ def _checked_axes(
         ends = [end for end in listed(pair) if end is not None]
         numbers = all(isinstance(end, Real) and isfinite(end) for end in ends)
         if len(listed(pair)) != 2 or not numbers or (len(ends) == 2 and ends[0] >= ends[1]):
-            raise InputError(f"The limits of {name} are a low and a high number, not {pair!r}.")
+            raise InputError(f"The limits of {name} must be a low and a high number, not {pair!r}.")
         if scales.get(name) == "log" and min(ends, default=1) <= 0:
             raise InputError(f"{name} is on a log scale, so its limits must be above zero.")
     return scales, {name: (pair[0], pair[1]) for name, pair in limits.items()}

@@ -71,11 +71,7 @@ def case_notes(selection: Selection, rows: pd.DataFrame, shown: Sequence[str]) -
     recipes = [record["design"]["recipe"] or {} for record in cases["_record"]]
     models = [recipe_words.model(*each) for each in zip(recipes, cases["design"], strict=True)]
     yield _sentence("Model: ", labels.beside(cases, models))
-    sizes = [recipe_words.size(*each) for each in zip(recipes, cases["agents"], strict=True)]
-    if not all(str(size).startswith("N = ") for size in sizes):
-        yield _sentence("Size: ", labels.beside(cases, sizes))
-    elif not {"n", "agents"} & set(shown):
-        yield _sentence("N = ", labels.beside(cases, [str(s).removeprefix("N = ") for s in sizes]))
+    yield _sizes(cases, recipes, labels)
     yield _sentence("Settings: ", joined("; ", _settings(cases, recipes, labels)))
     yield _truths(selection.draws_behind(rows), recipes, labels)
     counts = labels.beside(cases, [f"{count:,}" for count in cases["replications"]])
@@ -121,13 +117,22 @@ def _labels(selection: Selection, shown: Sequence[str]) -> _Labels:
 
 def _cases(selection: Selection, rows: pd.DataFrame) -> pd.DataFrame:
     """The cases that the rows show, in their order, each with its `_record` in the manifest."""
-    results = selection.results
-    records = results._labels.assign(_record=results._record["cases"])
-    return rows[selection.case_columns].drop_duplicates().merge(results.cases).merge(records)
+    return rows[selection.case_columns].drop_duplicates().merge(selection.cases_with_records)
 
 
 def _sentence(start: str, rest: str) -> str:
     return joined("", [start, rest, "."]) if rest else ""
+
+
+def _sizes(cases: pd.DataFrame, recipes: list[Mapping], labels: _Labels) -> str:
+    if not all(map(recipe_words.is_one_square_network, recipes)):
+        both = zip(recipes, cases["agents"], strict=True)
+        sizes = [recipe_words.size(recipe, agents, labels.shown) for recipe, agents in both]
+        return _sentence("Size: ", labels.beside(cases, sizes))
+    counts = [recipe["n"] for recipe in recipes]
+    if "n" in labels.shown or ("agents" in labels.shown and counts == list(cases["agents"])):
+        return ""
+    return _sentence("N = ", labels.beside(cases, [f"{count:,}" for count in counts]))
 
 
 def _settings(cases: pd.DataFrame, recipes: list[Mapping], labels: _Labels) -> Iterator[str]:
@@ -139,7 +144,7 @@ def _settings(cases: pd.DataFrame, recipes: list[Mapping], labels: _Labels) -> I
     for name in dict.fromkeys(name for stated, _ in found for name in stated):
         values = [recipe_words.text((usual | stated).get(name)) for stated, usual in found]
         if any(values) and not labels.repeats(name, cases, values):
-            yield joined(" = ", [name, labels.beside(cases, values)])
+            yield joined(" = ", [labels.names.prefix(name) or name, labels.beside(cases, values)])
 
 
 def _truths(draws: pd.DataFrame, recipes: list[Mapping], labels: _Labels) -> str:

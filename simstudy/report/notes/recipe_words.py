@@ -1,7 +1,7 @@
 """A stored design or estimator in words. Its recipe is read and never built, so no plug-in runs."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from math import isnan
 from typing import Any
@@ -15,10 +15,10 @@ from simstudy.study.definition.settings import changed_settings
 Recipe = Mapping[str, Any]
 
 _IN_THE_MODEL = ("family", "fitted_family", "directed", "n", "receivers", "networks")
+_SIZED_BY_N = ("Homophily", *literature.__all__)
 _WITH_STANDARD_ERRORS = ("vcov", "interval", "bootstrap")
 _KINDS = {
     "estimate_averages": "an estimator of averages",
-    "specification_test": "a specification test",
     "describe": "a description of the network",
 }
 _STANDARD_ERRORS = {
@@ -44,13 +44,25 @@ def model(design: Recipe, label: str) -> str:
     return words + f", fitted as a {fitted}" * (fitted != family)
 
 
-def size(design: Recipe, agents: float) -> str | None:
-    """`agents` is the mean over the draws, which counts both sides of a bipartite network."""
-    if _built_in(design) not in ("Homophily", *literature.__all__):
+def is_one_square_network(design: Recipe) -> bool:
+    """Whether its `n` says all that there is to say of its size."""
+    plain = not design.get("receivers") and design.get("networks", 1) == 1
+    return plain and _built_in(design) in _SIZED_BY_N
+
+
+def size(design: Recipe, agents: float, shown: Collection[str] = ()) -> str | None:
+    """As in '200 networks of 20 agents', without the numbers that the labels have `shown`.
+
+    `agents` is the mean over the draws, which counts all networks and both of their sides.
+    """
+    if _built_in(design) not in _SIZED_BY_N:
         return None if isnan(agents) else f"{agents:,.0f} agents" + " on average" * bool(agents % 1)
-    n, receivers, networks = design["n"], design.get("receivers"), design.get("networks", 1)
-    one = f"{n:,} senders by {receivers:,} receivers" if receivers else f"N = {n:,}"
-    return one + f" in each of {networks:,} networks" * (networks != 1)
+    n, receivers = "N" if "n" in shown else f"{design['n']:,}", design.get("receivers")
+    one = f"{n} senders by {receivers:,} receivers" if receivers else f"{n} agents"
+    one += " on each side" * (_built_in(design) == "JochmansOtsu")
+    if "networks" in shown:
+        return f"{one} in each network"
+    return f"{count:,} networks of {one}" if (count := design.get("networks", 1)) != 1 else one
 
 
 def design_settings(design: Recipe, swept: Recipe) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -85,13 +97,23 @@ def estimator(recipe: Recipe, label: str) -> str | None:
         recipe = {**recipe, **recipe["estimator"], "estimator": None}
     name = _built_in(recipe)
     settings = {key: value for key, value in recipe.items() if key != TARGET and value is not None}
+    what = _KINDS.get(name) or ("run" if _name(recipe) == label else estimator_name(_name(recipe)))
     if name in BUILT_IN:
-        settings = changed_settings(partial(BUILT_IN[name], **settings))
-        settings = {k: v for k, v in settings.items() if k not in _WITH_STANDARD_ERRORS}
+        configured = partial(BUILT_IN[name], **settings)
+        every = {
+            key: each.default for key, each in inspect.signature(configured).parameters.items()
+        }
+        settings = {key: every[key] for key in ("method",) if key in every}  # no name implies it
+        settings |= changed_settings(configured)
+        settings = {k: v for k, v in settings.items() if k not in (*_WITH_STANDARD_ERRORS, "test")}
+        if name == "specification_test":
+            what = f"the {text(every['test'])} test"
+            usual = {f"{every['test']}_test": "jackknife", f"{every['test']}_test_mle": "mle"}
+            if settings == {"method": usual.get(label)}:
+                return None
     listed = " and ".join(f"{key} = {text(value)}" for key, value in settings.items())
     if not listed and (name not in BUILT_IN or name == label):
         return None
-    what = _KINDS.get(name) or ("run" if _name(recipe) == label else estimator_name(_name(recipe)))
     return f"{what} with {listed}" if listed else what
 
 

@@ -19,7 +19,10 @@ COMPARED = ["published", "z", "verdict"]
 def with_verdicts(frame: pd.DataFrame, selection: Selection, published: Published) -> pd.DataFrame:
     """The table's rows with the columns COMPARED, which are empty where nothing was published."""
     if selection.baseline is not None:
-        raise InputError("Published values are no differences. Give `published` or `baseline`.")
+        raise InputError(
+            "Published values cannot be set beside differences from a baseline. "
+            "Give `published` or `baseline`, but not both."
+        )
     paper = selection.results.against(published, selection.mle_exists, selection.own)
     levels = paper.get("level", pd.Series(np.nan, paper.index)).fillna(0.95)
     at_level = ~paper["measure"].isin(AT_A_LEVEL) | np.isclose(levels, selection.level)
@@ -36,9 +39,9 @@ def with_verdicts(frame: pd.DataFrame, selection: Selection, published: Publishe
             at_level, paper["measure"] + levels.map(" at level={:g}".format)
         )
         raise InputError(
-            "No published value is for a cell of this table. "
-            f"They are of {', '.join(names.unique())}, "
-            f"for {', '.join(paper['estimator'].unique())}."
+            "None of the published values belongs to a cell of this table. "
+            f"Their measures are {', '.join(names.unique())}, "
+            f"and their estimators are {', '.join(paper['estimator'].unique())}."
         )
     return both
 

@@ -64,7 +64,11 @@ class StudyTable:
         return self._frame.copy()
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a .tex, .md, .html, .csv or .docx file."""
+        """Write the table to a file.
+
+        Args:
+            path: its extension chooses the format: .tex, .md, .html, .csv or .docx.
+        """
         save_table(self._layout, as_path(path))
 
     def __repr__(self) -> str:
@@ -189,5 +193,5 @@ def _values(selection: Selection, measures: list[str]) -> pd.DataFrame:
 
 def _checked(label: object) -> str:
     if not isinstance(label, str) or not re.fullmatch(r"[A-Za-z0-9:._+/-]+", label):
-        raise InputError(f"A label has only letters, digits and : . _ + / -, unlike {label!r}.")
+        raise InputError(f"The label {label!r} may have only letters, digits and : . _ + / -.")
     return label

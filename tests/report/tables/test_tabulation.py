@@ -124,7 +124,7 @@ def test_two_studies_of_one_name_have_different_labels(tmp_path):
         ({"rows": "scale", "columns": "scale"}, "only once"),
         ({"label": r"a}\input{b"}, "only letters"),
         ({"caption": "5$", "math": True}, "unmatched dollar"),
-        ({"where": "scale=1"}, "maps names to values"),
+        ({"where": "scale=1"}, "must map names to values"),
     ],
 )
 def test_mistakes_are_named(known, arguments, message):
@@ -138,4 +138,4 @@ def test_notes_state_every_setting_that_the_cells_depend_on():
     text = " ".join(repr(simstudy.table(results, "bias", where={"spread": 0.5})).split())
     assert "homophily" not in text
     settings = text.partition("Settings: ")[2].partition(". ")[0].split("; ")
-    assert sorted(settings) == ["covariates = normal", "shocks = skewed", "spread = 0.5"]
+    assert sorted(settings) == ["covariates = normal", "effects’ spread = 0.5", "shocks = skewed"]

@@ -28,11 +28,13 @@ def draw(axes: Axes, panel: PanelData) -> None:
     if not panel.reading.is_size:
         sizes = ", ".join(name for name, reading in READINGS.items() if reading.is_size)
         raise InputError(
-            f"A best figure needs a measure of which less is better, and no baseline: {sizes}."
+            "A figure of the best estimator takes no baseline, and needs a measure for which less "
+            f"is better. Choose from: {sizes}."
         )
     if "estimator" in (context.x, context.y) or len(context.looks) < 2:
         raise InputError(
-            "A best figure compares two or more estimators over two settings, x and y."
+            "A figure of the best estimator needs at least two estimators, and a setting of the "
+            "design for each of x and y."
         )
     name = context.selection.names.axis(panel.measure)
     context.key.add_note(

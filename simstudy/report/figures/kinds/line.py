@@ -55,7 +55,10 @@ def _draw_setting_axis(axes: Axes, panel: PanelData) -> Floats:
     chosen, limits = panel.context.scales.get(name), panel.limits(name)
     if not is_numeric(panel.same_scale[name]):
         if chosen or limits != (None, None):
-            raise InputError(f"{name} is not a number, so it has no scale or limits. Use `where`.")
+            raise InputError(
+                f"{name} is not a number, so it has no scale or limits. "
+                "Choose its values with `where`."
+            )
         count = len(panel.levels(name))
         axes.set(xlim=(-0.4, count - 0.6), xlabel=panel.label(name))
         label_categories(axes, np.arange(count), panel.tick_labels(name))

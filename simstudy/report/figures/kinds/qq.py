@@ -17,7 +17,10 @@ _T_LIMIT = 6
 def draw(axes: Axes, panel: PanelData) -> None:
     same_scale, key = panel.same_scale, panel.context.key
     if not (same_scale["truth"].notna() & (same_scale["std_error"] > 0)).any():
-        raise InputError("A qq figure needs standard errors and a true value. Choose with `where`.")
+        raise InputError(
+            "A qq figure needs standard errors and a true value. Choose an estimator and a term "
+            "that have them, with `where`."
+        )
     widest = 0.2 - ndtri(0.5 / same_scale["replication"].nunique())
     low, high = with_users_limits((-_T_LIMIT, _T_LIMIT), panel.limits("error"))
     axes.set(xlim=(-widest, widest), ylim=(low, high))

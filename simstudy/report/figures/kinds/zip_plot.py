@@ -25,7 +25,10 @@ def draw(axes: Axes, panel: PanelData) -> None:
     key, level = panel.context.key, panel.context.selection.level
     every, nominal = _intervals(panel.same_scale, level), round(100 * level, 10)
     if every.empty:
-        raise InputError("A zip figure needs intervals and a true value. Choose with `where`.")
+        raise InputError(
+            "A zip figure needs intervals and a true value. Choose an estimator and a term that "
+            "have them, with `where`."
+        )
     ranked = _intervals(panel.rows, level)
     halves = (
         ((every["high"] - every["low"]) / 2).groupby(panel.same_scale["estimator"]).quantile(0.25)
