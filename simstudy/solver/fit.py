@@ -187,10 +187,7 @@ class Fit:
 
     @cached_property
     def _arguments(self) -> tuple[Floats, ...]:
-        active = [index[self.active] for index in self._index]
-        if len(active) > 1:
-            active = [np.where(np.isinf(index), np.sign(index) * _FAR, index) for index in active]
-        return *active, *self.extras
+        return *without_infinities([index[self.active] for index in self._index]), *self.extras
 
     def _by_kernel(self, fill: Callable[..., None], index: Floats) -> Floats:
         values = np.empty(index.shape)
@@ -208,6 +205,13 @@ class Fit:
                 for d, finite in enumerate(self.finite):
                     np.moveaxis(matrices, axis, 0)[d] *= finite
         return matrices
+
+
+def without_infinities(active: Floats | list[Floats]) -> Floats | list[Floats]:
+    """The active pairs' D indices, as a family takes them. Only one of several can be infinite."""
+    if len(active) == 1:
+        return active
+    return [np.where(np.isinf(index), np.sign(index) * _FAR, index) for index in active]
 
 
 def coefficient_of(coefficients: Floats, position: int) -> Floats:

@@ -45,6 +45,10 @@ class Effects(NamedTuple):
         arrays: Any = self
         return Effects(*(array[:, subsamples] for array in arrays))
 
+    def put(self, subsamples: slice, others: "Effects") -> None:
+        for every, own in zip(self, others, strict=True):
+            every[:, subsamples] = own
+
     def first(self) -> tuple[Floats, Floats, Integers, Integers]:
         """Those of the first subsample, each of shape (D, N)."""
         return self[0][:, 0], self[1][:, 0], self[2][:, 0], self[3][:, 0]

@@ -16,10 +16,12 @@ from simstudy.solver.fits import Effects, Fits
 from simstudy.solver.hessian import Hessian, Step
 from simstudy.solver.kernels.newton import ALIASED, STALLED_DEVIANCE
 from simstudy.solver.parts import Progress, in_parts
+from simstudy.solver.refinement import Refiner
 
-_MOST_STEPS, _WARM_STEPS = 200, 4
+_MOST_STEPS = 200
 _DAMPING = (0.0, 1e-3, 1e-2, 0.1, 0.5, 2.0, 10.0, 1e3)
 _MOST_CURVATURES = 10_000**2  # P² N² numbers, 800 MB
+_PAIRS_IN_A_STACK = 45_000  # enough to be worth a call to NumPy, and few enough for the cache
 
 
 class GeneralSolver:
@@ -46,72 +48,57 @@ class GeneralSolver:
         progress: Progress | None = None,
         means_only: bool = False,
     ) -> Fits:
-        count, full = len(subsamples), self.fit
+        count, full, refiner = len(subsamples), self.fit, self._refiner
+        status, parameters = np.zeros(count, int), np.tile(full.parameters, (count, 1))
         hessians = np.zeros((count, len(full.parameters), len(full.parameters)))
-        fits = [full] * count
+        effects = Effects._make(array.repeat(count, axis=1) for array in Effects.of(full))
+        fits = Fits(full, subsamples, status, parameters, hessians, effects.part)
 
         def solve(part: slice) -> None:
-            m = part.start
-            fit, hessian = self._refit(full.network.without(*subsamples.dropped(m)))
-            if hessian is not None:
-                hessians[m] = hessian.concentrated
-            fits[m] = replace(fit, network=full.network)  # keep O(N) numbers of each, not O(N²)
+            left = np.arange(count)[part]
+            if refiner is not None:
+                converged, parameters[part], hessians[part], own = refiner.refine(
+                    fits.observed(part)
+                )
+                effects.put(part, own)
+                left = left[~converged]
+            for m in left:
+                fit, hessian = self._refit(fits.member(m))
+                status[m], parameters[m] = fit.status, fit.parameters
+                hessians[m] = 0.0 if hessian is None else hessian.concentrated
+                effects.put(slice(m, m + 1), Effects.of(fit))
 
-        in_parts(solve, count, 1, n_jobs, progress)
-        status, parameters = (
-            np.array([f.status for f in fits]),
-            np.array([f.parameters for f in fits]),
-        )
-        return Fits(full, subsamples, status, parameters, hessians, Effects.of(*fits).part)
+        # With several indices an indefinite Hessian is common, and one would stop a whole stack.
+        stacks = refiner is not None and len(full.family.indices) == 1
+        size = _PAIRS_IN_A_STACK // full.network.pairs.size if stacks else 1
+        in_parts(solve, count, max(1, size), n_jobs, progress)
+        return fits
 
     @cached_property
-    def _scales(self) -> tuple[Floats, Floats]:
-        return _scales(self.fit, self._score, self.fit.curvature())
-
-    @cached_property
-    def _score(self) -> Floats:
-        return self.fit.score()
+    @np.errstate(all="ignore")
+    def _refiner(self) -> Refiner | None:
+        full = replace(self.fit)  # a copy, whose arrays are not kept
+        if full.status != Status.CONVERGED or not full.active.any():
+            return None
+        try:
+            return Refiner(full, _scales(full, full.score(), full.curvature()), self._tolerance)
+        except np.linalg.LinAlgError:
+            return None
 
     @np.errstate(all="ignore")
-    def _refit(self, network: Network) -> tuple[Fit, Hessian | None]:
-        blank, full = blank_fit(network, self.fit.family), self.fit
-        if full.status == Status.CONVERGED:
-            near = moved(blank, Step(full.parameters, full.sender_effects, full.receiver_effects))
-            if self.hessian is not None and np.array_equal(blank.finite, full.finite):
-                # The first step can use the full sample's scores and factorisation.
-                stepped = moved(near, self.hessian.solve(self._score * blank.active))
-                if (refined := self._refine(stepped)) is not None:
-                    return refined
-                near = max(near, stepped, key=attrgetter("objective"))
+    def _refit(self, stepped: Fit) -> tuple[Fit, Hessian | None]:
+        """Fit a subsample that plain steps did not settle, given where the first of them ended."""
+        blank = blank_fit(stepped.network, stepped.family)
+        if self.fit.status == Status.CONVERGED:
+            starts = (
+                moved(blank, Step(fit.parameters, fit.sender_effects, fit.receiver_effects))
+                for fit in (self.fit, stepped)
+            )
+            near = max(starts, key=attrgetter("objective")) if blank.active.any() else blank
             fit, hessian = self._maximize(near)
             if fit.status == Status.CONVERGED:
                 return fit, hessian
         return self._maximize(_rough_start(blank))
-
-    def _refine(self, fit: Fit) -> tuple[Fit, Hessian] | None:
-        """Converge from a close start without the objective, or give up if the steps are long.
-
-        Each factorisation serves two steps, which cubes the error.
-        """
-        longest = 1.0
-        for _ in range(_WARM_STEPS):
-            curvature = fit.curvature()
-            if not np.isfinite(curvature).all():  # the last step left the parameter space
-                return None
-            try:
-                hessian = Hessian(fit, curvature)
-                np.linalg.cholesky(hessian.concentrated)  # else this is not near a maximum
-            except np.linalg.LinAlgError:
-                return None
-            step = hessian.solve(fit.score())
-            length = max(_lengths(step, hessian.moves(step), *self._scales))
-            if not length < longest / 2:
-                return None
-            fit, longest = moved(fit, step), length
-            if length**2 < 1e-3 * self._tolerance:  # the error left is about the step's square
-                return replace(fit, status=Status.CONVERGED), hessian
-            fit = moved(fit, hessian.solve(fit.score()))
-        return None
 
     @np.errstate(all="ignore")  # trial steps may leave the parameter space, and are then halved
     def _maximize(self, fit: Fit) -> tuple[Fit, Hessian | None]:

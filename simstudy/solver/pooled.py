@@ -65,14 +65,12 @@ class PooledSolver:
             profile = self._warm_start(some, responses)
             settled = self._solve(profile, some, _LAST_STEP)
             parameters[part], hessians[part], own = self._solutions(profile)
-            for every, found in zip(effects, own, strict=True):
-                every[:, part] = found
+            effects.put(part, own)
             for m in part.start + np.flatnonzero(~settled):
                 other = GeneralSolver(self._network.without(*subsamples.dropped(m)), self._family)
                 status[m], parameters[m] = other.fit.status, other.fit.parameters
                 hessians[m] = 0.0 if other.hessian is None else other.hessian.concentrated
-                for every, found in zip(effects, Effects.of(other.fit), strict=True):
-                    every[:, m] = found[:, 0]
+                effects.put(slice(m, m + 1), Effects.of(other.fit))
 
         in_parts(
             solve, count, max(1, _PAIRS_PER_PART // self._network.pairs.size), n_jobs, progress

@@ -147,7 +147,7 @@ def test_a_leave_out_fit_recovers_from_a_step_to_a_negative_dispersion(data_dir)
     flows = trade_flows(DataFolder(data_dir, download=False))
     network = without_agents(flows, (flows.links > 0).sum(axis=1) == flows.size - 1)
     solver = solve(network, FAMILIES["zero_inflated_negative_binomial"])
-    subsample = network.without(*leave_out_sets(network.size).dropped(102))
-    warm, _ = solver._refit(subsample)
+    (warm,) = solver.refit(leave_out_sets(network.size)[102:103])
     assert warm.status == "ok"
-    assert warm.parameters == pytest.approx(solve(subsample, warm.family).fit.parameters, abs=1e-6)
+    cold = solve(warm.network, warm.family).fit
+    assert warm.parameters == pytest.approx(cold.parameters, abs=1e-6)
