@@ -28,7 +28,8 @@ _MOST_STEPS, _LONGEST_STEP = 40, 2.0
 # A step leaves an error of about its square. These are in the index: as a root mean square, and
 # for any one pair.
 _LAST_STEP, _LAST_FULL_STEP, _LONGEST_LAST_STEP = 3e-5, 1e-7, 5e-3
-_PAIRS_PER_PART = 30_000_000
+_NUDGE = 1e-3  # in the index, for a finite difference
+_PAIRS_PER_PART = 60_000_000  # under a second of work
 
 
 class PooledSolver:
@@ -123,13 +124,23 @@ class PooledSolver:
         )
 
     def _responses(self) -> list[Floats]:
-        """How far the loss of each pair alone moves its sender's effect, and its receiver's."""
+        """How far the loss of each pair alone moves its sender's effect, and its receiver's.
+
+        An agent's curvature is taken to be exponential in its effect, as it is where links are
+        few. A linear guess would there cost every subsample one more pass over the networks.
+        """
         layout, fit = self._network.layout, replace(self.fit)  # a copy, whose arrays are not kept
         score, curvature = fit.score()[0] / self._index_unit, fit.curvature()[0, 0]
-        rests = (
-            np.maximum(of(by(curvature)) - curvature, np.abs(score)) for by, of in layout.margins
-        )
-        return [-score / np.where(rest > 0, rest, 1.0) for rest in rests]
+        nudged = replace(fit, sender_effects=fit.sender_effects + _NUDGE).curvature()[0, 0]
+        responses = []
+        for by, of in layout.margins:
+            own = by(curvature)
+            growth = np.log(np.divide(by(nudged), own, np.ones_like(own), where=own > 0)) / _NUDGE
+            growth = of(np.where(np.abs(growth) < _NUDGE, _NUDGE, growth))
+            rest = np.maximum(of(own) - curvature, np.abs(score))
+            linear = -score / np.where(rest > 0, rest, 1.0)
+            responses.append(np.log1p(np.maximum(growth * linear, -0.75)) / growth)
+        return responses
 
     def _warm_start(self, some: Subsamples, responses: list[Floats]) -> Profile:
         profile = Profile._make(array.repeat(len(some), axis=0) for array in self._full)
