@@ -8,7 +8,11 @@ _TERMS = ("density", "connected", *(f"degree_{q}" for q in ("min", "q1", "median
 
 
 def describe(sample: Sample) -> Estimate:
-    """The density, the number of agents with links both out and in, and out-degree quartiles."""
+    """The density, the number of agents with links both out and in, and out-degree quartiles.
+
+    Args:
+        sample: the network to describe. Nothing is fitted.
+    """
     linked, layout = sample.network.links != 0, sample.network.layout
     sends, receives = layout.by_sender(linked) > 0, layout.by_receiver(linked) > 0
     connected = sends.sum() + receives.sum() if sample.network.bipartite else sum(sends & receives)

@@ -52,13 +52,30 @@ def estimate_averages(
     """Estimate averages over the network's pairs or motifs.
 
     Args:
-        averages: `Average`s, or names from `NAMED_AVERAGES`.
+        sample: the network and the family.
+        averages: any of "marginal_effects", "mean", "transitive_triangles", "cyclic_triangles"
+            and "clustering", or objects such as a `Motif`.
         method: "mle" plugs the fit in; "jackknife" corrects that; "bias_reduced" plugs in the fit
             of that estimator.
+        vcov: the standard errors: "information", "dyadic" or "dyadic_hc3".
         target: "conditional" for the average among these agents (Theorem 2), "population" for
             the average in a population from which they were drawn (Theorem 3).
+        leave_out: the number of pairs that each sender and each receiver loses in a subsample.
+        relabelings: the number of orders of the agents to average over. The first is their own.
         fit: what to plug in with the method "mle", if not the MLE.
-        interval: "wald", or "bootstrap" for an interval at `level` from so many `draws`.
+        interval: "wald" for the normal interval, or "bootstrap".
+        draws: the number of networks that the bootstrap draws.
+        level: the share of samples that the bootstrap's interval is meant to cover.
+
+    Returns:
+        An `Estimate` with one term for each average, and for each covariate's marginal effect.
+
+    Examples:
+        >>> from simstudy.designs import Homophily
+        >>> network = Homophily(n=30)(np.random.default_rng(0)).network
+        >>> result = estimate_averages(Sample(network, "probit"), ["marginal_effects", "mean"])
+        >>> result.terms, result.estimate.round(2)
+        (('effect:x', 'mean'), array([0.22, 0.51]))
     """
     check_choice("method for averages", method, ("jackknife", "mle", "bias_reduced"))
     check_choice("vcov", vcov, VCOVS)

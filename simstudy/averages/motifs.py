@@ -56,11 +56,23 @@ class _Block:
 class Motif:
     """The mean of `function(*links)` over all arrangements of distinct agents.
 
-    Attributes:
+    Args:
         function: takes a `Link` for each entry of `links` and works elementwise. If it reads
             outcomes, a subsample averages over the arrangements whose outcomes it holds.
         links: (sender, receiver) pairs of roles numbered from 0. A transitive triangle is
             `[(0, 1), (0, 2), (2, 1)]`.
+        name: the name of its term in the results.
+
+    Examples:
+        The chance that both directions of a dyad are linked:
+
+        >>> from simstudy import Sample
+        >>> from simstudy.averages import estimate_averages
+        >>> from simstudy.designs import Homophily
+        >>> network = Homophily(n=30)(np.random.default_rng(0)).network
+        >>> mutual = Motif(lambda out, back: out.mean * back.mean, [(0, 1), (1, 0)], "mutual")
+        >>> estimate_averages(Sample(network, "probit"), [mutual]).estimate.round(2)
+        array([0.39])
     """
 
     function: Callable[..., Any]

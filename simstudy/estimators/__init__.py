@@ -1,4 +1,8 @@
-"""The MLE, the jackknives, the other corrections, and their variances."""
+"""The MLE, the jackknives, the other corrections, and their variances.
+
+`ESTIMATORS` maps each name to a function from a `Sample` to an `Estimate`. Besides the arguments
+that it lists, each takes `interval="bootstrap"`, with the number of `draws` and the `level`.
+"""
 
 from collections.abc import Callable
 

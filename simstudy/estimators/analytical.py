@@ -17,13 +17,27 @@ from simstudy.solver import Fit
 
 @declared("analytical", "formula", outcome="binary")
 def analytical(sample: Sample, *, vcov: str = "information") -> Estimate:
-    """β̂ + W⁻¹ G[ω x̃ f′/f] (Fernández-Val and Weidner, 2016)."""
+    """Subtract a binary model's estimated bias (Fernández-Val and Weidner, 2016).
+
+    In the notation of the manual's page on methods, this is β̂ + W⁻¹ G[ω x̃ f′/f].
+
+    Args:
+        sample: the network and the family.
+        vcov: the standard errors: "information", "dyadic" or "dyadic_hc3".
+    """
     return _shift(sample, _density_log_slope(sample.fit), vcov)
 
 
 @declared("Dzemski", "formula", outcome="binary", shocks="normal", complete_only=True)
 def dzemski(sample: Sample, *, vcov: str = "information") -> Estimate:
-    """β̂ − ((N − 1)/N) W⁻¹ G[ω x̃ x̃′] β̂, for the probit (Dzemski, 2019)."""
+    """Subtract the estimated bias of a probit on a complete network (Dzemski, 2019).
+
+    In the notation of the manual's page on methods, this is β̂ − ((N − 1)/N) W⁻¹ G[ω x̃ x̃′] β̂.
+
+    Args:
+        sample: the network and the family.
+        vcov: the standard errors: "information", "dyadic" or "dyadic_hc3".
+    """
     fit, layout = sample.fit, sample.network.layout
     hessian = information(sample, fit)
     partialled_index = np.zeros(layout.shape)

@@ -32,7 +32,12 @@ _CLASSES_SEARCHED = 8  # dummies make few classes, and a continuous covariate no
     own_errors="Jochmans (2018)",
 )
 def conditional_logit(sample: Sample, *, vcov: str = "information") -> Estimate:
-    """The conditional MLE with Jochmans's variance, which no `vcov` changes."""
+    """The logit's conditional MLE, with its own standard errors (Jochmans, 2018).
+
+    Args:
+        sample: a network of at most 300 agents, or several such, and the logit family.
+        vcov: it does not apply, so any value but the default gives a warning.
+    """
     network = sample.network
     check_choice("vcov", vcov, VCOVS)
     if vcov != "information":

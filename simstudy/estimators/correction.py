@@ -46,12 +46,21 @@ def jackknife(
         statistic: takes a `Network` and returns a number or an array. In a subsample, the pairs
             left out are NaN in `outcome` and false in `observed`. Use a mean over the pairs or
             motifs that remain, not a sum, so that every subsample estimates the same thing.
+        network: the data, as a `Network`.
         leave_out: the number of pairs that each sender and each receiver loses in a subsample.
         relabelings: the number of orders of the agents to average over. The first is their own.
-        seed: for the other orders.
+        seed: the seed of the other orders.
 
     Returns:
         The corrected statistic, in the shape that `statistic` returns.
+
+    Examples:
+        It removes the bias of a variance within senders exactly:
+
+        >>> network = Network(np.random.default_rng(0).normal(size=(20, 20)))
+        >>> within = jackknife(lambda sample: np.nanvar(sample.outcome, axis=1).mean(), network)
+        >>> bool(np.isclose(within, np.nanvar(network.outcome, axis=1, ddof=1).mean()))
+        True
     """
     if not isinstance(network, Network):
         raise InputError("Give the data as simstudy.Network(outcome, covariates).")

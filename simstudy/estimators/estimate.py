@@ -22,21 +22,27 @@ class UnstatedStatus(str):
 class Estimate:
     """One estimator's results on one network.
 
-    Attributes:
+    Args:
         terms: the names of the P things estimated.
-        estimate: (P,).
-        std_error: (P,). Infinite for a coefficient that the sample does not identify.
+        estimate: one estimate for each term.
+        std_error: one standard error for each term. It is infinite for a coefficient that the
+            sample does not identify.
         status: "separated" if the sample has no finite estimate, so that the values are only
             where the optimiser stopped; "separated_subsample" if that is so of a subsample that
             went into them; else "ok". A fit's status serves too. Where none is given, a study
             takes the worst among the fits and estimates that the estimator asked for.
-        covariance: (P, P), where the estimator has one.
-        truth: (P,), the values under test, where they are not the design's.
+        covariance: the (P, P) covariance matrix, where the estimator has one.
+        truth: the values under test, where they are not the design's.
         separated_subsamples: how many subsamples were separated.
         fit: where the estimator has effects of its own, and not the MLE's, the fit with them.
-        conf_low, conf_high: (P,), the estimator's own interval, in place of the normal one.
-        p_value: (P,), its own test that each term is zero, or is `truth` if that is given.
+        conf_low: the lower ends of the estimator's own intervals, in place of the normal ones.
+        conf_high: their upper ends.
+        p_value: its own test that each term is zero, or is `truth` if that is given.
         level: the share of samples that its own interval is meant to cover.
+
+    Examples:
+        >>> Estimate(["distance"], [-0.8], [0.1])
+        Estimate(terms=('distance',), estimate=array([-0.8]), std_error=array([0.1]), ...)
     """
 
     terms: tuple[str, ...]

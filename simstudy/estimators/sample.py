@@ -30,9 +30,22 @@ class Sample:
     """A network and a family. Each fit is made when first asked for, and only once.
 
     Args:
-        seed: for relabelings, random halves and the bootstrap.
-        n_jobs: threads for the loops over subsamples; -1 for one to a core.
-        progress: called as `progress(label, done, total)` during long loops.
+        network: the outcomes and the covariates.
+        family: the model to fit, as a `Family` or the name of a built-in one.
+        seed: the seed of relabelings, random halves and the bootstrap.
+        n_jobs: the number of threads for the loops over subsamples, or -1 for one on each core.
+            No result depends on it.
+        progress: a function that is called as `progress(label, done, total)` during long loops.
+
+    Examples:
+        >>> import numpy as np
+        >>> from simstudy.designs import Homophily
+        >>> from simstudy.estimators import ESTIMATORS
+        >>> sample = Sample(Homophily(n=30)(np.random.default_rng(0)).network, "probit")
+        >>> sample.fit.parameters.round(2)  # the MLE of a coefficient that is truly 1
+        array([1.27])
+        >>> ESTIMATORS["weighted_jackknife"](sample).estimate.round(2)  # it reuses that fit
+        array([1.11])
     """
 
     def __init__(
@@ -67,7 +80,11 @@ class Sample:
         return result
 
     def rng(self, purpose: str) -> np.random.Generator:
-        """A random stream from its start. It depends on the seed and the purpose alone."""
+        """A random stream from its start.
+
+        Args:
+            purpose: any name. The stream depends on this and on the sample's seed alone.
+        """
         return named_rng(self.seed, purpose)
 
     @property

@@ -17,8 +17,9 @@ def check_derivatives(family: Family, outcome: ArrayLike, *arguments: ArrayLike)
     """Raise InputError unless `gradient` and `hessian` are the derivatives of `objective`.
 
     Args:
+        family: the family to check.
         outcome: some outcomes that the family could meet.
-        arguments: where to check: each index, as a number or an array like `outcome`, then each
+        *arguments: where to check: each index, as a number or an array like `outcome`, then each
             extra parameter. By default, points scattered around the family's start.
     """
     y = np.ravel(np.asarray(outcome, dtype=float))

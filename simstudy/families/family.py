@@ -19,8 +19,8 @@ class Family:
     Functions act elementwise on arrays. With P > 1 arguments, `gradient` returns a list of P
     arrays and `hessian` a P × P nested list.
 
-    Attributes:
-        name: shown in output.
+    Args:
+        name: the name that output shows.
         objective: `(y, *arguments)`, to be maximised. NaN or −inf outside the parameter space.
         gradient: `(y, *arguments)`, the first derivatives in the arguments.
         hessian: `(y, *arguments)`, the second derivatives.
@@ -45,6 +45,21 @@ class Family:
         concave: whether the objective has at most one maximum.
         shocks: "normal" or "logistic", if the outcome comes from the index plus such a shock.
         shock_scale: that shock's standard deviation.
+
+    Examples:
+        An exponential duration whose mean is exp(index):
+
+        >>> import numpy as np
+        >>> from simstudy import check_derivatives
+        >>> exponential = Family(
+        ...     "exponential",
+        ...     objective=lambda y, index: -index - y * np.exp(-index),
+        ...     gradient=lambda y, index: y * np.exp(-index) - 1,
+        ...     hessian=lambda y, index: -y * np.exp(-index),
+        ...     mean=np.exp,
+        ...     outcome="positive",
+        ... )
+        >>> check_derivatives(exponential, [0.5, 1.0, 4.0])  # silent if they are right
     """
 
     name: str

@@ -30,8 +30,8 @@ class Network:
     """Pairs of agents as matrices, with the sender in rows and the receiver in columns.
 
     Args:
-        outcome: (N, N). The diagonal is ignored unless `self_links` is set.
-        covariates: (K, N, N), or a mapping from each term to its (N, N) matrix.
+        outcome: an (N, N) matrix. Its diagonal is ignored unless `self_links` is set.
+        covariates: a mapping from each term to its (N, N) matrix, or an array (K, N, N).
         terms: the covariates' names, if they are not given as a mapping.
         agents: the agents' names. Their order fixes the jackknife's leave-out sets.
         directed: if false, every matrix must be symmetric.
@@ -40,7 +40,8 @@ class Network:
         bipartite: senders and receivers are different agents, so the matrices may be rectangular
             and their diagonal is like any other pair. `agents` then names the senders.
         receivers: the receivers' names, in a bipartite network.
-        offset: (N, N), added to the index with a coefficient of 1; to the last, if several.
+        offset: an (N, N) matrix that is added to the index with a coefficient of 1. If the family
+            has several indices, it is added to the last.
 
     `outcome` is NaN wherever a pair is not in the sample, so that a statistic which overlooks
     the left-out pairs of a subsample fails instead of misleading. `pairs` marks the pairs of the
@@ -48,6 +49,15 @@ class Network:
 
     `Network.pool` makes one of several networks that share their coefficients, and `split` gives
     them back. Their matrices then lie end to end in one row, as `layout` describes.
+
+    Examples:
+        >>> import numpy as np
+        >>> distance = np.abs(np.subtract.outer(np.arange(6), np.arange(6)))
+        >>> network = Network(distance == 1, {"distance": distance}, directed=False)
+        >>> network
+        Network(6 agents, terms=('distance',), directed=False)
+        >>> round(network.density, 3)
+        0.333
     """
 
     outcome: Floats
@@ -90,7 +100,12 @@ class Network:
 
     @classmethod
     def pool(cls, networks: Sequence["Network"]) -> "Network":
-        """Networks that share their coefficients. Agents with one name are taken to be one."""
+        """Networks that share their coefficients, each with effects of its own.
+
+        Args:
+            networks: single networks of one kind, with the same terms. Agents with the same name
+                in several are taken to be one agent, so a pair that recurs is one cluster.
+        """
         kinds = {
             (n.directed, n.self_links, n.bipartite, n.terms, n.offset is None) for n in networks
         }
@@ -216,13 +231,22 @@ class Network:
         return self.covariates[position]
 
     def without(self, senders: Integers, receivers: Integers) -> "Network":
-        """The subsample that lacks the given pairs."""
+        """The subsample that lacks the given pairs.
+
+        Args:
+            senders: the row of each pair to leave out.
+            receivers: its column.
+        """
         outcome = self.outcome.copy()
         outcome[senders, receivers] = np.nan
         return self._with(outcome)
 
     def with_outcome(self, outcome: Floats) -> "Network":
-        """The same agents and covariates with other outcomes, which are not checked."""
+        """The same agents and covariates with other outcomes.
+
+        Args:
+            outcome: an array shaped like this network's outcome. Its values are not checked.
+        """
         return self._with(np.where(np.isnan(self.outcome), np.nan, outcome))
 
     def remembered(self, key: Hashable, compute: Callable[[], Remembered]) -> Remembered:

@@ -40,12 +40,29 @@ def specification_test(
     """A test's statistic T and its standard error. Under the null, their ratio is standard normal.
 
     Args:
-        test: a name from `TESTS`, or a function from the matrix of outcomes to a matrix S, for
-            the covariance of S with the residuals.
-        method: "mle" leaves T uncorrected, and so biased by several standard errors.
+        sample: a network that has every pair, and the family.
+        test: "transitivity", "reciprocity", "transitive_triangles" or "cyclic_triangles". It may
+            also be a function from the matrix of outcomes to a matrix S, to test the covariance
+            of S with the residuals.
+        method: "jackknife", "weighted_jackknife" or "mle". The last leaves T uncorrected, and so
+            biased by several standard errors.
         bootstrap: the number of parametric draws for the standard error; 0 uses the formula.
+        leave_out: the number of pairs that each sender and each receiver loses in a subsample.
+        relabelings: the number of orders of the agents to average over. The first is their own.
         first_order: keep only Theorem 2's first-order term, as the paper's Table 3 does. That
             can be far too small, above all in an undirected network.
+
+    Returns:
+        An `Estimate` of T, whose `truth` is zero.
+
+    Examples:
+        These links are independent, and the ratio lies within ±1.96:
+
+        >>> from simstudy.designs import Homophily
+        >>> network = Homophily(n=30)(np.random.default_rng(0)).network
+        >>> result = specification_test(Sample(network, "probit"), "reciprocity")
+        >>> (result.estimate / result.std_error).round(1)
+        array([-1.7])
     """
     check_choice("method for a test", method, METHODS)
     if bootstrap != 0:
