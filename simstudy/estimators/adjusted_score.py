@@ -3,6 +3,8 @@
 The arrays of pairs are flat, with one network's matrix after another's.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simstudy.arrays import Floats, Integers
@@ -13,7 +15,18 @@ from simstudy.solver.vectors.jit import allocating_entry_point, routine
 from simstudy.solver.vectors.lanes import WIDTH
 
 _MOST_SWEPT = 100
+_SHORTEST_STEP, _LONGEST_MOVE = 0.02, 2.0
 LEAST_SCORE = 1e-50  # a pair with a smaller one has no weight, and its f′/f would be all rounding
+
+
+class _State(NamedTuple):
+    """What steps change. A step has a part for each network's effects, and then one for β."""
+
+    index: Floats
+    moved: Floats  # the sum of the steps, in the coefficients and then in the effects
+    last_moves: Floats  # (2, pairs): the last full step in the index, by the effects and by β
+    gains: Floats  # each part's score times that step
+    lengths: Floats  # the share of it that was taken
 
 
 class AdjustedScore:
@@ -40,15 +53,18 @@ class AdjustedScore:
         self._groups = start.receiver_levels[0, self._kept[1]]
         # Holding each dyad twice doubles W, but also doubles the effects, whose share is unchanged.
         self._copies = 1.0 if network.directed else 2.0
-        self._moved = np.zeros(len(x) + self._shapes.sum())
+        self._moved, parts = np.zeros(len(x) + self._shapes.sum()), len(self._shapes) + 1
+        last_moves = np.zeros((2, len(self._index)))
+        self._state = _State(self._index, self._moved, last_moves, np.zeros(parts), np.ones(parts))
 
-    def step(self) -> tuple[Floats, Floats, Floats]:
-        """The adjusted scores, the step's move in each index, and the step itself."""
-        return _step(self._derivatives(), self._x, self._shapes, self._groups, self._copies)
+    def advance(self) -> float:
+        """Take a step, and return its squared length in standard errors, were it taken in full.
 
-    def take(self, length: float, moves: Floats, step: Floats) -> None:
-        self._index += length * moves
-        self._moved += length * step
+        Full steps can oscillate, so a secant rule shortens them: that of the coefficients, and
+        that of each network's effects on its own.
+        """
+        arrays = self._x, self._shapes, self._groups
+        return _step(self._derivatives(), *arrays, self._copies, self._state)
 
     def fit(self) -> Fit:
         count, n = len(self._x), self._shapes[:, 0].sum()
@@ -76,8 +92,8 @@ class AdjustedScore:
 
 @allocating_entry_point
 def _step(
-    values: Floats, x: Floats, shapes: Integers, groups: Integers, copies: float
-) -> tuple[Floats, Floats, Floats]:
+    values: Floats, x: Floats, shapes: Integers, groups: Integers, copies: float, state: _State
+) -> float:
     (count, cells), senders = x.shape, shapes[:, 0].sum()
     score, curvature, weights = values[0], values[1], values[2]
 
@@ -104,7 +120,7 @@ def _step(
         blocks.append((cell, i, senders + j, own, shares, inverse))
         cell, i, j = cell + n * m, i + n, j + m
 
-    responses, step = within.copy(), np.zeros(count + effects.shape[1])
+    responses, slopes = within.copy(), np.zeros(count)
     for k in range(count):
         for pair in range(cells):
             responses[k, pair] *= weights[pair]
@@ -117,26 +133,53 @@ def _step(
             log_slope = score[pair] - curvature[pair] / score[pair]  # f′/f, whatever the link
             score[pair] += 0.5 * weights[pair] * variance[pair] * log_slope
         for k in range(count):
-            step[k] += responses[k, pair] * score[pair]
+            slopes[k] += responses[k, pair] * score[pair]
 
-    moves, last = np.zeros(cells), effects[count]
-    for cell, i, j, own, shares, inverse in blocks:
+    moves, own_step = np.zeros(cells), effects[count]
+    for g in range(len(blocks)):
+        cell, i, j, own, shares, inverse = blocks[g]
         n, m = shares.shape
-        _solve_effects(
-            score[cell : cell + n * m], own, shares, inverse, last[i : i + n], last[j : j + m]
-        )
+        pairs, a, b = slice(cell, cell + n * m), own_step[i : i + n], own_step[j : j + m]
+        _solve_effects(score[pairs], own, shares, inverse, a, b)
         for row in range(n):
             for column in range(m):
-                pair = cell + row * m + column
-                if weights[pair] > 0.0:
-                    moves[pair] = last[i + row] + last[j + column]
-                    for k in range(count):
-                        moves[pair] += step[k] * within[k, pair]
-    for agent in range(len(last)):
-        step[count + agent] = last[agent]
-        for k in range(count):
-            step[count + agent] -= step[k] * effects[k, agent]
-    return score, moves, step
+                if weights[cell + row * m + column] > 0.0:
+                    moves[cell + row * m + column] = a[row] + b[column]
+        length = _take(state, g, score[pairs], moves[pairs], state.last_moves[0, pairs], cell)
+        for row in range(n):
+            state.moved[count + i + row] += length * a[row]
+        for column in range(m):
+            state.moved[count + j + column] += length * b[column]
+
+    for pair in range(cells):
+        moves[pair] = 0.0
+        for k in range(count * (weights[pair] > 0.0)):
+            moves[pair] += slopes[k] * within[k, pair]
+    length = _take(state, len(blocks), score, moves, state.last_moves[1], 0)
+    for k in range(count):
+        state.moved[k] += length * slopes[k]
+        for agent in range(len(own_step)):
+            state.moved[count + agent] -= length * slopes[k] * effects[k, agent]
+    return state.gains.sum()
+
+
+@routine
+def _take(
+    state: _State, part: int, score: Floats, moves: Floats, last: Floats, first: int
+) -> float:
+    """Move the index along one part of the step, and return the share of it that was taken."""
+    fall, gain, longest = state.gains[part], 0.0, 0.0
+    for pair in range(len(moves)):
+        fall -= score[pair] * last[pair]
+        gain, longest = gain + score[pair] * moves[pair], max(longest, abs(moves[pair]))
+    length = state.lengths[part]
+    length = max(length * state.gains[part] / fall, _SHORTEST_STEP) if fall > 0.0 else 2 * length
+    length = min(length, 1.0, _LONGEST_MOVE / longest)
+    state.gains[part], state.lengths[part] = gain, length
+    for pair in range(len(moves)):
+        state.index[first + pair] += length * moves[pair]
+        last[pair] = moves[pair]
+    return length
 
 
 @allocating_entry_point

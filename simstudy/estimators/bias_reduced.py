@@ -8,8 +8,6 @@ the coefficients well below the truth in a sparse network.
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from simstudy.errors import EstimationError
 from simstudy.estimators.adjusted_score import AdjustedScore
 from simstudy.estimators.estimate import Estimate
@@ -20,9 +18,8 @@ from simstudy.estimators.usage import watching
 from simstudy.solver import Fit, Hessian, Status, blank_fit
 from simstudy.solver.compiled import KERNELS
 
-_MOST_STEPS = 500
+_MOST_STEPS = 2_000
 _TOLERANCE = 1e-7  # the last step's length, in standard errors
-_LONGEST_MOVE = 2.0
 
 
 @declared("bias-reduced", "penalty", outcome="binary", needs_mle=False, averages="bias_reduced")
@@ -38,7 +35,7 @@ def bias_reduced_fit(sample: Sample) -> Fit:
 
 
 def _solve(sample: Sample) -> Fit:
-    """Fisher scoring. Full steps can oscillate, so a secant rule shortens them."""
+    """By Fisher scoring."""
     fit, report = _start(sample), sample.reporter("Adjusting the score")
     if (
         fit.status != Status.CONVERGED
@@ -51,18 +48,10 @@ def _solve(sample: Sample) -> Fit:
     if not fit.active.any():
         return replace(fit, status=Status.CONVERGED)
     problem = AdjustedScore(fit)
-    moves, gain, length = None, 0.0, 1.0
     for iteration in range(_MOST_STEPS):
-        score, next_moves, step = problem.step()
-        if moves is not None and (fall := gain - np.vdot(score, moves)) > 0:
-            length = min(max(length * gain / fall, 0.1), 1.0)
-        moves, gain = next_moves, float(np.vdot(score, next_moves))
-        converged = gain < _TOLERANCE**2
+        converged = problem.advance() < _TOLERANCE**2
         if report:
             report(iteration + 1, iteration + 1 if converged else max(iteration + 2, 15))
-        if not converged:
-            length = min(length, _LONGEST_MOVE / np.abs(moves).max())
-        problem.take(length, moves, step)
         if converged:
             return replace(problem.fit(), status=Status.CONVERGED)
     raise EstimationError(

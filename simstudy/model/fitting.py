@@ -12,15 +12,15 @@ from simstudy.estimators.inference.intervals import DRAWS
 from simstudy.families import Family, find_family
 from simstudy.model.assembly.dataset import assemble, list_pairs
 from simstudy.model.assembly.estimable import Model, build_model
-from simstudy.model.assembly.sources import Sources, read_sources
-from simstudy.model.assembly.structure import Structure
 from simstudy.model.formula.parsing import parse_formula
+from simstudy.model.matching.sources import Sources, read_sources
 from simstudy.model.notes import Notes, counted
 from simstudy.model.reading.formats import is_path
 from simstudy.model.reading.raw_table import Request
 from simstudy.model.results import cautions, plausibility
 from simstudy.model.results.procedure import Settings
 from simstudy.model.results.result import Result
+from simstudy.model.structure import Structure
 from simstudy.solver import Status
 from simstudy.threads import serial_blas
 

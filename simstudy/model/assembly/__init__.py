@@ -1,1 +1,1 @@
-"""From tables of pairs and of agents to a Network: joins, gaps, terms that cannot be estimated."""
+"""A list of pairs to a Network: gaps, clusters, and terms that cannot be estimated."""

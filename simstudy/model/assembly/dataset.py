@@ -11,22 +11,22 @@ from simstudy.families import Family
 from simstudy.messages import Message
 from simstudy.model.assembly import omission
 from simstudy.model.assembly.gaps import drop_agents, listed_once, refuse_absent, refuse_gaps
-from simstudy.model.assembly.pairs import (
+from simstudy.model.assembly.population import settle_agents
+from simstudy.model.formula.filling import unknown
+from simstudy.model.formula.outcome import evaluate_outcome, outcome_with_zeros, ranked_categories
+from simstudy.model.formula.parsing import Formula
+from simstudy.model.formula.regressors import Regressors, make_regressors, unfilled_gaps
+from simstudy.model.matching.pairs import (
     UNDIRECTED,
     Pairs,
     check_two_modes,
     settle_duplicates,
     settle_self_pairs,
 )
-from simstudy.model.assembly.population import settle_agents
-from simstudy.model.assembly.sources import Sources
-from simstudy.model.assembly.structure import Structure
-from simstudy.model.formula.filling import unknown
-from simstudy.model.formula.outcome import evaluate_outcome, outcome_with_zeros, ranked_categories
-from simstudy.model.formula.parsing import Formula
-from simstudy.model.formula.regressors import Regressors, make_regressors, unfilled_gaps
+from simstudy.model.matching.sources import Sources
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.model.reading.graphs import GraphTable
+from simstudy.model.structure import Structure
 
 _ENOUGH_ABSENT = 1_000  # to tell whether the terms fill in for a row, of which millions may lack
 

@@ -1,5 +1,6 @@
 """Building the Network from a dataset, without the terms that cannot be estimated."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,13 +10,15 @@ from simstudy.arrays import Floats
 from simstudy.errors import InputError
 from simstudy.families import POISSON, Family, resolve_family
 from simstudy.model.assembly.dataset import Dataset
-from simstudy.model.assembly.pairs import Pairs
 from simstudy.model.formula.parsing import Formula
 from simstudy.model.formula.regressors import Regressors
+from simstudy.model.matching.pairs import Pairs
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import Network
 from simstudy.solver import blank_fit, redundant_covariates
 from simstudy.solver.separating_terms import separated_zeros
+
+Blank = Callable[[Pairs], Network]  # gives the agents and the clusters, with no values yet
 
 _REASONS = {
     "absorbed": "absorbed by the effects, as is any sum of a sender's and a receiver's term",
@@ -43,7 +46,7 @@ class Model:
 
 
 def build_model(
-    dataset: Dataset, formula: Formula, family: Family, self_links: bool, notes: Notes
+    dataset: Dataset, formula: Formula, family: Family, blank: Blank, notes: Notes
 ) -> Model:
     outcome_name = formula.outcome.spell()
     if formula.is_edge_list and dataset.outcome.all():
@@ -61,12 +64,11 @@ def build_model(
     except InputError as error:
         raise InputError(f"The outcome {outcome_name} does not suit. ", error.message) from error
 
-    build = partial(_estimable, formula=formula, family=family, self_links=self_links)
+    build = partial(_estimable, formula=formula, family=family, blank=blank)
     model, reasons = build(dataset)
     _report(model, reasons, notes)
-    if (
-        family.outcome == "count" and len(family.indices) == 1
-    ):  # all have a Poisson's separated zeros
+    # Every family for counts has the Poisson's separated zeros.
+    if family.outcome == "count" and len(family.indices) == 1:
         separated, separating = separated_zeros(model.network, POISSON)
         if separated.any():
             aside, terms = (
@@ -109,27 +111,19 @@ def _warn_of_new_meanings(
 
 
 def _estimable(
-    dataset: Dataset, formula: Formula, family: Family, self_links: bool
+    dataset: Dataset, formula: Formula, family: Family, blank: Blank
 ) -> tuple[Model, dict[str, str]]:
     """The model, and the reason that each of the other terms is not in it."""
     pairs, terms, offsets = dataset.pairs, dataset.regressors.terms, dataset.regressors.offsets
-    senders, receivers = pairs.axes
+    agents = blank(pairs)
 
     def matrix(k: int) -> Floats:
         return _matrix(pairs, dataset.covariates[k], terms[k])
 
     def network(kept: list[int]) -> Network:
-        return Network(
-            _matrix(pairs, dataset.outcome, formula.outcome.spell()),
-            {terms[k]: matrix(k) for k in kept},
-            agents=senders.tolist(),
-            directed=pairs.directed,
-            self_links=self_links,
-            missing="omit",
-            bipartite=pairs.bipartite,
-            receivers=receivers.tolist() if pairs.bipartite else (),
-            offset=sum(map(matrix, offsets)) if offsets else None,
-        )
+        outcome = _matrix(pairs, dataset.outcome, formula.outcome.spell())
+        offset = sum(map(matrix, offsets)) if offsets else None
+        return agents.filled(outcome, {terms[k]: matrix(k) for k in kept}, offset=offset)
 
     kept, reasons = [k for k in range(len(terms)) if k not in offsets], {}
     if not pairs.directed:
@@ -194,7 +188,7 @@ def _matrix(pairs: Pairs, values: Floats, name: str) -> Floats:
     matrix = pairs.matrix(values, elsewhere=np.nan)
     if pairs.directed:
         return matrix
-    mirrored = matrix[pairs.receiver, pairs.sender]
+    mirrored = matrix[pairs.mirror_places]
     uneven = ~np.isclose(values, mirrored, rtol=1e-6, atol=0)
     if uneven.any():
         raise InputError(
@@ -203,4 +197,4 @@ def _matrix(pairs: Pairs, values: Floats, name: str) -> Floats:
             {"directed": True},
             ".",
         )
-    return (matrix + matrix.T) / 2  # evens out rounding
+    return (matrix + pairs.layout.transposed(matrix)) / 2  # evens out rounding

@@ -6,7 +6,7 @@ from scipy import sparse
 from simstudy.arrays import Mask
 from simstudy.errors import InputError
 from simstudy.messages import Message
-from simstudy.model.assembly.pairs import BIPARTITE, UNDIRECTED, Pairs
+from simstudy.model.matching.pairs import BIPARTITE, UNDIRECTED, Pairs
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.network import MIN_AGENTS
 
@@ -27,8 +27,11 @@ def refuse_absent(pairs: Pairs, absent: Pairs, can_fill: bool) -> InputError:
     sign = ""
     if listed_once(pairs):
         sign = Message(LISTED_ONCE, " ")
-    elif pairs.groups() > 1:
-        sign = f"The rows form {pairs.groups()} disconnected groups, as villages do. "
+    elif pairs.groups() > len(pairs.layout):
+        sign = (
+            f"The rows form {pairs.groups()} disconnected groups, as villages do. If a column names "
+            'them, write the ids as in "| sender^village + receiver^village". '
+        )
     elif rectangle and not pairs.bipartite:
         sign = Message(
             f"There are {senders} senders and {receivers} receivers. If they are different kinds "
@@ -98,7 +101,8 @@ def smallest_cover(lacking: Pairs) -> tuple[Mask, bool]:
     greedy = _greedy_cover(adjacent)
     # Sparing an agent costs all its partners, so one with more than that many must go.
     forced = adjacent.diagonal() | (adjacent.sum(axis=1) > greedy.sum())
-    ends = np.argwhere(np.triu(adjacent & np.outer(~forced, ~forced)))
+    ends = np.column_stack(sparse.triu(adjacent).nonzero())
+    ends = ends[~forced[ends].any(axis=1)]
     if not len(ends):
         return forced, True
     if len(ends) > _EXACT_PAIRS:
@@ -123,19 +127,17 @@ def smallest_cover(lacking: Pairs) -> tuple[Mask, bool]:
     return best.x > 0.5, bool(best.success)
 
 
-def _adjacency(lacking: Pairs) -> Mask:
-    marked = lacking.graph().astype(bool).toarray()
-    return marked | marked.T
+def _adjacency(lacking: Pairs) -> sparse.csr_array:
+    return sparse.csr_array(lacking.graph() + lacking.graph().T, dtype=bool)
 
 
-def _greedy_cover(adjacent: Mask) -> Mask:
+def _greedy_cover(adjacent: sparse.csr_array) -> Mask:
     """Drop the agent in most lacking pairs, and again, until none is left."""
     dropped = adjacent.diagonal().copy()
-    degree = adjacent[:, ~dropped].sum(axis=1) * ~dropped
-    while degree.any():
-        worst = degree.argmax()
-        dropped[worst] = True
-        degree = (degree - adjacent[worst]) * ~dropped
+    degree = (adjacent @ (1 - dropped)) * ~dropped
+    while degree[worst := degree.argmax()] > 0:
+        dropped[worst], degree[worst] = True, 0
+        degree[adjacent.indices[adjacent.indptr[worst] : adjacent.indptr[worst + 1]]] -= 1
     return dropped
 
 

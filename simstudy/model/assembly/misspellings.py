@@ -8,7 +8,7 @@ import numpy as np
 
 from simstudy.arrays import Integers, Mask
 from simstudy.errors import InputError
-from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.matching.pairs import Pairs
 from simstudy.model.notes import Notes, counted
 
 _MOST_SUSPECTS = 50

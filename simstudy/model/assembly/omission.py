@@ -5,7 +5,7 @@ import numpy as np
 from simstudy.arrays import Floats, Mask
 from simstudy.model.assembly.gaps import LISTED_ONCE, adding_zeros, count_gaps, listed_once
 from simstudy.model.assembly.misspellings import check_spellings
-from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.matching.pairs import Pairs
 from simstudy.model.notes import Notes, counted
 
 _FEW_PAIRS = 5
@@ -73,7 +73,7 @@ def _without_unpaired_agents(pairs: Pairs, notes: Notes) -> Pairs:
 
 def describe_gaps(pairs: Pairs, notes: Notes) -> None:
     """Say how the gaps fall, and warn of effects that rest on very few pairs."""
-    if (groups := pairs.groups()) > 1:
+    if (groups := pairs.groups()) > len(pairs.layout):
         notes.add(
             f"The agents form {groups} groups with no pairs between them. They share the "
             "coefficients, but their effects cannot be compared."

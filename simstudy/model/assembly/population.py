@@ -4,10 +4,10 @@ import numpy as np
 
 from simstudy.arrays import Mask
 from simstudy.errors import InputError
-from simstudy.model.assembly.pairs import Pairs
-from simstudy.model.assembly.sources import Sources
-from simstudy.model.assembly.structure import Structure
+from simstudy.model.matching.pairs import Pairs
+from simstudy.model.matching.sources import Sources
 from simstudy.model.notes import counted, listing
+from simstudy.model.structure import Structure
 
 
 def settle_agents(pairs: Pairs, sources: Sources, structure: Structure, fills: bool) -> Pairs:

@@ -8,6 +8,7 @@ import ast
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ _TOKEN = re.compile(
     r"|(?P<name>[^\W\d][\w.]*)(?P<call>\s*\()?(?P<keyword>(?=\s*=[^=]))?"
     r"|\*\*|\S"
 )
-_RESERVED = {"and", "or", "not", "if", "else", "True", "False", "None", "np", "contr"}
+_RESERVED = {"and", "or", "not", "in", "if", "else", "True", "False", "None", "np", "contr"}
 _HOW_TO_WRITE = 'Write it as "y ~ x1 + x2 | sender + receiver"'
 
 
@@ -104,6 +105,7 @@ class Formula:
     outcome: Expression
     covariates: Expression
     ids: tuple[str, ...]  # the sender's and receiver's columns; empty if there is no bar
+    networks: tuple[str, ...] = ()  # the columns that say which network a pair is in
 
     @property
     def is_edge_list(self) -> bool:
@@ -124,28 +126,44 @@ def parse_formula(text: str) -> Formula:
     if len(sides) != 2 or len(parts) > 2 or not all([sides[0], *parts]):
         instruments = " Instruments are not supported." * (len(sides) > 2)
         raise InputError(f"The formula {text!r} is not understood. {_HOW_TO_WRITE}.{instruments}")
-    ids = _ids(parts[1]) if parts[1:] else ()
+    ids, networks = _ids(parts[1]) if parts[1:] else ((), ())
     if len(split(parts[0], "^")) > 1 or len(split(parts[0], "**")) > 1:
         raise InputError(
             "In a formula, x^2 and x**2 do not square x. Write I(x**2), or a*b for an interaction."
         )
     if "." in split(parts[0], "+"):
         raise InputError("A dot does not stand for all other columns. Name each term.")
-    return Formula(_outcome(sides[0]), _expression(parts[0]), ids)
+    return Formula(_outcome(sides[0]), parse_expression(parts[0]), ids, networks)
 
 
-def _ids(text: str) -> tuple[str, ...]:
+def interacted(text: str) -> list[str]:
+    """The columns in `a^b`."""
+    return [clean(name.strip("`")) for name in split(text, "^")]
+
+
+def _ids(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The columns of ids, and those that both are interacted with."""
     names = split(text, "+")
-    ids = tuple(clean(name.strip("`")) for name in names)
-    if any(set(split(name, "^")) == set(names[:2]) for name in names[2:]):
-        raise InputError(NO_PAIR_EFFECTS)
     for name in names:
-        if any(len(split(name, sign)) > 1 for sign in "^:#*") or re.fullmatch(r"[^`]+\[.*\]", name):
+        if any(len(split(name, sign)) > 1 for sign in ":#*") or re.fullmatch(r"[^`]+\[.*\]", name):
             raise InputError(
-                f"{name} asks for effects that vary with another column, and each agent has just "
-                "one as a sender and one as a receiver."
+                f"{name} asks for effects that vary with another column. Slopes cannot vary by "
+                "agent. ",
+                SEVERAL_PERIODS,
             )
-    if len(ids) > 2:
+    effects = list(map(interacted, names))
+    networks = tuple(name for name in effects[0] if all(name in own for own in effects[:2]))
+    ids = tuple(name for own in effects[:2] for name in own if name not in networks)
+    # An effect for pairs joins a column of one other effect to a column of another.
+    shared = set.intersection(*map(set, effects))
+    own = [set(effect) - shared for effect in effects]
+    if any(a and b and a != b and a | b == c for a, b, c in permutations(own, 3)):
+        raise InputError(NO_PAIR_EFFECTS)
+    if len(effects) == 2 and len(ids) > 2:
+        raise InputError(
+            f"In {text!r}, the two effects must vary with the same columns. ", SEVERAL_PERIODS
+        )
+    if len(effects) > 2:
         raise InputError(
             "A third effect is not supported: after the bar come the sender's id and the "
             f"receiver's, not {text!r}. ",
@@ -157,11 +175,11 @@ def _ids(text: str) -> tuple[str, ...]:
         raise InputError(
             f"After the bar come two columns, the sender's id and the receiver's, not {text!r}."
         )
-    return ids
+    return ids, networks
 
 
 def _outcome(text: str) -> Expression:
-    outcome = _expression(text)
+    outcome = parse_expression(text)
     outcome.check_sums(outcome.code)
     if sum(bool(SYMBOL.search(part)) for part in split(outcome.code, "+")) > 1:
         raise InputError(
@@ -201,7 +219,7 @@ def split(text: str, separator: str) -> list[str]:
     return [text[start:end].strip() for start, end in zip(starts, ends, strict=True)]
 
 
-def _expression(text: str) -> Expression:
+def parse_expression(text: str) -> Expression:
     variables: dict[str, Variable] = {}
     code, done = "", 0
     tokens = _tokens_with_depth(text)
@@ -237,7 +255,7 @@ def _expression(text: str) -> Expression:
 
 
 def _pair_variable(function: str, inside: str) -> Variable:
-    arguments = tuple(_expression(part) for part in split(inside, ","))
+    arguments = tuple(parse_expression(part) for part in split(inside, ","))
     name = f"{function}({', '.join(argument.spell() for argument in arguments)})"
     plain = all(
         argument.variables and not any(inner.function for inner in argument.variables.values())

@@ -103,7 +103,7 @@ def _check_undirected(model: Model, symbols: list[str], covariates: list[Floats]
     """Refuse a change that depends on which agent of a pair is listed first."""
     pairs = model.pairs
     one_sided = len({_side(model, symbol) for symbol in symbols} - {None}) == 1
-    mirrored = (pairs.matrix(values)[pairs.receiver, pairs.sender] for values in covariates)
+    mirrored = (pairs.matrix(values)[pairs.mirror_places] for values in covariates)
     if one_sided or not all(
         np.allclose(*both, rtol=1e-6, atol=0) for both in zip(covariates, mirrored, strict=True)
     ):

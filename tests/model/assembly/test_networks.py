@@ -14,7 +14,7 @@ from scipy import sparse
 import simstudy
 from simstudy.errors import InputError, SimstudyWarning
 from simstudy.model.assembly.gaps import smallest_cover
-from simstudy.model.assembly.pairs import Pairs
+from simstudy.model.matching.pairs import Pairs
 
 BY_PAIR, BY_AGENT = "link ~ together + gap", "same(office) + absdiff(age)"
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from simstudy.arrays import Integers
 from simstudy.errors import InputError
 from simstudy.messages import Message
-from simstudy.model.assembly.pairs import BIPARTITE
+from simstudy.model.matching.pairs import BIPARTITE
 from simstudy.model.notes import Notes, listing
 from simstudy.model.reading.ids import NO_IDS, identify, labelled_matrix
 

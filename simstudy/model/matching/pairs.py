@@ -1,9 +1,10 @@
 """Which pair of agents each row describes, and the checks that the rows make one network."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,19 @@ from simstudy.messages import Message
 from simstudy.model.formula.pointers import SEVERAL_PERIODS
 from simstudy.model.notes import Notes, counted, listing
 from simstudy.model.reading.raw_table import RawTable
-from simstudy.network import MAX_AGENTS, MIN_AGENTS
+from simstudy.network import MAX_AGENTS, MAX_PAIRS, MIN_AGENTS, Layout
 
 BIPARTITE = Message("the data are bipartite: use ", {"bipartite": True}, ".")
 UNDIRECTED = Message("If links have no direction, use ", {"directed": False}, ".")
 _PERIOD = re.compile(r"year|time|period|wave|date|month|^t$|^yr$", re.IGNORECASE)
+
+
+class Members(NamedTuple):
+    """Agents of several networks, by the labels that messages give them, as in "7 in year 2010"."""
+
+    network: pd.Series  # each agent's row of `networks`
+    id: pd.Series
+    networks: pd.DataFrame  # the columns that name them
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +37,7 @@ class Pairs:
     """Pairs as positions among `agents`, with each one's `row` in the table (-1 if it has none).
 
     In a bipartite network the receivers follow the senders in `agents`, from `first_receiver` on.
+    Among several networks, the agents of each are consecutive.
     """
 
     agents: pd.Index
@@ -36,6 +46,7 @@ class Pairs:
     row: Integers
     directed: bool
     first_receiver: int = 0
+    members: Members | None = None
 
     def __len__(self) -> int:
         return len(self.row)
@@ -54,19 +65,42 @@ class Pairs:
         return self.agents[: self.first_receiver or None], self.agents[self.first_receiver :]
 
     @property
+    def ids(self) -> pd.Index:
+        """Each agent's id in the data, which may recur in other networks."""
+        return pd.Index(self.members.id[self.agents].to_numpy()) if self.members else self.agents
+
+    @cached_property
+    def network(self) -> Integers:
+        """The number of each agent's network."""
+        if self.members is None:
+            return np.zeros(self.size, dtype=int)
+        return np.asarray(self.members.network[self.agents])
+
+    @cached_property
+    def layout(self) -> Layout:
+        sides = self.network[: self.first_receiver or None], self.network[self.first_receiver :]
+        counts = [np.bincount(pd.factorize(side)[0], minlength=1) for side in sides]
+        return Layout(np.column_stack(counts))
+
+    @property
     def cells(self) -> int:
-        return math.prod(map(len, self.axes))
+        return self.layout.cells
 
     @property
     def places(self) -> tuple[Integers, Integers]:
-        """Each pair's row and column in a matrix."""
-        return self.sender, self.receiver - self.first_receiver
+        """Each pair's place in an array of pairs."""
+        return self.layout.places(self.sender, self.receiver - self.first_receiver)
+
+    @property
+    def mirror_places(self) -> tuple[Integers, Integers]:
+        return self.layout.places(self.receiver, self.sender)
 
     def two_modes(self, sends: Mask, receives: Mask) -> "Pairs":
         """The same rows, with those senders and receivers as different agents, whatever the ids."""
         agents, count = self.agents[sends].append(self.agents[receives]), int(sends.sum())
         sender, receiver = sends.cumsum()[self.sender] - 1, receives.cumsum()[self.receiver] - 1
-        return Pairs(agents, sender, receiver + count, self.row, True, count)
+        both = Pairs(agents, sender, receiver + count, self.row, True, count, self.members)
+        return both.among(np.ones(len(agents), dtype=bool))
 
     def select(self, which: Mask | Integers) -> "Pairs":
         return replace(
@@ -78,14 +112,19 @@ class Pairs:
         some = self if marked is None else self.select(marked)
         if self.directed:
             return len(some)
-        return int(np.count_nonzero(np.triu(some.matrix(np.ones(len(some))))))
+        return int(
+            np.count_nonzero(some.matrix(np.ones(len(some)))[self.layout.compare(np.less_equal)])
+        )
 
     def in_order(self) -> "Pairs":
         """Sorted by id, so that not even rounding depends on the order of the rows."""
         return self.select(np.argsort(self.sender * self.size + self.receiver, kind="stable"))
 
     def among(self, kept: Mask) -> "Pairs":
-        """The pairs within the `kept` agents."""
+        """The pairs within the `kept` agents. A network left with one kind of agent is dropped."""
+        if self.bipartite and self.members:
+            sides = np.split(np.where(kept, self.network, -1), [self.first_receiver])
+            kept = kept & np.isin(self.network, np.intersect1d(*sides))
         inside, position = self.select(kept[self.sender] & kept[self.receiver]), kept.cumsum() - 1
         return Pairs(
             self.agents[kept],
@@ -94,13 +133,14 @@ class Pairs:
             inside.row,
             self.directed,
             int(kept[: self.first_receiver].sum()),
+            self.members,
         )
 
-    def matrix(self, values: Floats | Mask, elsewhere: float = 0.0) -> Floats:
-        """One value a pair as a matrix, mirrored if undirected."""
-        matrix = np.full([len(axis) for axis in self.axes], elsewhere)
+    def matrix(self, values: Floats | Integers | Mask, elsewhere: float = 0.0) -> Floats:
+        """One value a pair as an array of pairs, mirrored if undirected."""
+        matrix = np.full(self.layout.shape, elsewhere)
         if not self.directed:
-            matrix.T[self.places] = values
+            matrix[self.mirror_places] = values
         matrix[self.places] = values
         return matrix
 
@@ -108,8 +148,10 @@ class Pairs:
         """The pairs that a complete network has and these lack."""
         lacking = self.matrix(np.ones(len(self))) == 0
         if not (self_links or self.bipartite):
-            np.fill_diagonal(lacking, False)
-        sender, column = np.nonzero(lacking if self.directed else np.triu(lacking))
+            lacking &= self.layout.compare(np.not_equal)
+        if not self.directed:
+            lacking &= self.layout.compare(np.less_equal)
+        sender, column = self.layout.ends(*np.nonzero(lacking))
         receiver = column + self.first_receiver
         return replace(self, sender=sender, receiver=receiver, row=np.full(len(sender), -1))
 
@@ -165,18 +207,29 @@ class Pairs:
         return int((np.bincount(self.group_of_agents()) > 1).sum())
 
     def check_size(self, context: str = "The data have") -> None:
-        check_shape([len(axis) for axis in self.axes], self.bipartite, context)
+        where = " in their largest network" if self.members else ""
+        check_shape(self.layout.shapes.max(axis=0).tolist(), self.bipartite, context, where)
+        if self.cells > MAX_PAIRS:
+            raise InputError(
+                f"{context} {self.cells:,} pairs within networks, and the limit is {MAX_PAIRS:,}. "
+                "Fit some of the networks, as in ",
+                {"where": "year >= 2010"},
+                ".",
+            )
 
 
-def check_shape(shape: Sequence[int], bipartite: bool, context: str = "The data have") -> None:
+def check_shape(
+    shape: Sequence[int], bipartite: bool, context: str = "The data have", where: str = ""
+) -> None:
     for size, role in zip(shape, ("sender", "receiver"), strict=True):
-        found = f"{context} {counted(size, role if bipartite else 'agent')}"
+        found = f"{context} {counted(size, role if bipartite else 'agent')}{where}"
         if size < MIN_AGENTS:
             raise InputError(f"{found}; at least {MIN_AGENTS} are needed.")
         if size > MAX_AGENTS:
             raise InputError(
                 f"{found}, and the limit is {MAX_AGENTS:,}. "
-                "Check that the columns after the bar are the ids, or fit a part of the network."
+                "Check that the columns after the bar are the ids, or fit a part of the network. ",
+                "" if where else SEVERAL_PERIODS,
             )
 
 
@@ -185,10 +238,10 @@ def check_two_modes(pairs: Pairs, omits: bool) -> None:
 
     If they do so in both directions, they are a network that `omits` the pairs within each set.
     """
-    if len(pairs) >= pairs.size * (pairs.size - 1) / 2 > 0 and not pairs.directed:
+    if len(pairs) >= (pairs.cells - pairs.size) / 2 > 0 and not pairs.directed:
         return
     one_way = not np.logical_and(*pairs.roles()).any()
-    half_full = 2 * pairs.size <= len(pairs) <= pairs.size**2 / 2
+    half_full = 2 * pairs.size <= len(pairs) <= pairs.cells / 2
     if one_way or (half_full and not omits and _two_colourable(pairs)):
         found = f"Every row joins one set of agents to another, as in {pairs.named()}. "
         if one_way:

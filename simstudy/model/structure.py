@@ -1,5 +1,6 @@
 """What the user says of the network's structure."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simstudy.errors import InputError, check_choice
@@ -17,10 +18,23 @@ class Structure:
     bipartite: bool
     missing: str
     self_links: str
+    where: str | None = None
+    cluster: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         check_choice("missing", self.missing, MISSING)
         check_choice("self_links", self.self_links, SELF_LINKS)
+        named = isinstance(self.cluster, str | list | tuple | None)
+        if (
+            not named
+            or len(self.clusters) > 2
+            or not all(isinstance(n, str) for n in self.clusters)
+        ):
+            raise InputError(
+                "Name one column to cluster by, or a list of two, as in ",
+                {"cluster": "village"},
+                ".",
+            )
         for name in ("directed", "bipartite"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False, not {getattr(self, name)!r}.")
@@ -42,6 +56,10 @@ class Structure:
                 {"self_links": "refuse"},
                 ".",
             )
+
+    @property
+    def clusters(self) -> list[str]:
+        return [self.cluster] if isinstance(self.cluster, str) else list(self.cluster or ())
 
     @property
     def keeps_self_links(self) -> bool:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError
-from simstudy.model.assembly import alignment
-from simstudy.model.assembly.pairs import UNDIRECTED, check_shape
-from simstudy.model.assembly.structure import Structure
 from simstudy.model.formula.parsing import Formula
+from simstudy.model.matching import alignment
+from simstudy.model.matching.pairs import UNDIRECTED, check_shape
 from simstudy.model.notes import Notes
 from simstudy.model.reading.formats import is_path, read_matrices
 from simstudy.model.reading.ids import identify
 from simstudy.model.reading.raw_table import RawTable, Request, clean
+from simstudy.model.structure import Structure
 
 
 def as_matrices(

@@ -42,15 +42,23 @@ def unmarked_ids(table: RawTable, attributes: Collection[str]) -> list[pd.Series
 
 
 def choose_ids(
-    candidates: list[pd.Series], paired: list[Any], table: RawTable, notes: Notes
+    candidates: list[pd.Series], paired: list[Any], table: RawTable, notes: Notes, within: Any = ()
 ) -> pd.Series:
-    """The one candidate that names the agents in the `paired` columns. If two do, ask."""
+    """The one candidate that names the agents in the `paired` columns. If two do, ask.
+
+    Ids need only differ `within` the rows that agree in some columns.
+    """
     if not candidates:
         raise InputError(f"There are no ids in {table.source}. Add them as a column named 'id'.")
     if len(candidates) == 1:
         return candidates[0]
     paired = [column.drop_duplicates() for column in paired]
-    shares = [_share_named(ids, paired) for ids in candidates]
+    columns = [table.column(name).to_numpy() for name in within if table.has(name)]
+    shares = [
+        _share_named(ids.drop_duplicates(), paired)
+        * pd.MultiIndex.from_arrays([ids.to_numpy(), *columns]).is_unique
+        for ids in candidates
+    ]
     fitting = [
         ids
         for ids, share in zip(candidates, shares, strict=True)
@@ -138,10 +146,10 @@ def _are_row_numbers(ids: pd.Series) -> bool:
     return bool((ids.astype(str) == "").all() or (np.diff(numbers) == 1).all())
 
 
-def rows_by_agent(table: RawTable, positions: Integers, agents: pd.Index) -> Integers:
-    """Each agent's row in the table (-1 if none), given each row's position among the agents."""
-    if (positions < 0).any():
-        raise InputError(f"The id is empty in {table.where(np.flatnonzero(positions < 0))}.")
+def rows_by_agent(
+    table: RawTable, used: Integers, positions: Integers, agents: pd.Index
+) -> Integers:
+    """Each agent's row in the table (-1 if none), given the position of each row that is `used`."""
     repeated = np.bincount(positions, minlength=len(agents)) > 1
     if repeated.any():
         raise InputError(
@@ -149,5 +157,5 @@ def rows_by_agent(table: RawTable, positions: Integers, agents: pd.Index) -> Int
             "each agent, with the ids in a column named 'id'."
         )
     rows = np.full(len(agents), -1)
-    rows[positions] = np.arange(len(positions))
+    rows[positions] = used
     return rows
