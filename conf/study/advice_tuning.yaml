@@ -6,7 +6,8 @@ seed: 1
 estimator:
   default: {_target_: simstudy.advice.default}
   advised: {_target_: simstudy.advice.advised}
-estimators: [default, advised]
+  said: {_target_: simstudy.advice.said}
+estimators: [default, advised, said]
 dgp: {covariates: normal, spread: 1.5, layout_seed: 1}
 
 cases:
@@ -32,10 +33,12 @@ cases:
         networks: [2, 3, 5, 10, 10, 20, 25, 100, 60, 150]
         n: [12, 16, 30, 20, 40, 12, 20, 12, 9, 7]
         mean_degree: [4, 5, 8, 2, 12, 3, 4, 4, 3, 2]
+  strong_networks:
+    grid: {size: {networks: [30, 100, 100, 40], n: [14, 12, 12, 24], beta: [2, 1.4, 2, 2], mean_degree: [5, 4, 4, 6]}}
   weak_networks: {dgp: {beta: 0.3, networks: 40, n: 14, mean_degree: 4}}
   undirected_networks:
     dgp: {directed: false, family: logit}
-    grid: {size: {networks: [4, 50], n: [14, 14], mean_degree: [4, 4]}}
+    grid: {size: {networks: [4, 50, 250], n: [14, 14, 12], mean_degree: [4, 4, 4]}}
   counts:
     dgp: {family: poisson, beta: 0.5}
     grid: {size: {n: [20, 50, 50, 10], spread: [1, 1.5, 4, 1], networks: [1, 1, 1, 30]}}

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from simstudy.estimators import analytical, bias_reduced, conditional_logit, jackknives
 from simstudy.estimators.correction import jackknife
 from simstudy.estimators.estimate import Estimate
-from simstudy.estimators.inference.advice import advice
 from simstudy.estimators.inference.intervals import INTERVALS, Bootstrapped, check_interval
 from simstudy.estimators.inference.variance import VCOVS
 from simstudy.estimators.properties import METHODS, Method
@@ -36,7 +35,6 @@ __all__ = [
     "Estimate",
     "Method",
     "Sample",
-    "advice",
     "check_interval",
     "jackknife",
 ]

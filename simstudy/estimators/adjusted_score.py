@@ -22,7 +22,7 @@ LEAST_SCORE = 1e-50  # a pair with a smaller one has no weight, and its f′/f w
 class _State(NamedTuple):
     """What steps change. A step has a part for each network's effects, and then one for β."""
 
-    index: Floats
+    indices: Floats
     moved: Floats  # the sum of the steps, in the coefficients and then in the effects
     last_moves: Floats  # (2, pairs): the last full step in the index, by the effects and by β
     gains: Floats  # each part's score times that step
@@ -177,7 +177,7 @@ def _take(
     length = min(length, 1.0, _LONGEST_MOVE / longest)
     state.gains[part], state.lengths[part] = gain, length
     for pair in range(len(moves)):
-        state.index[first + pair] += length * moves[pair]
+        state.indices[first + pair] += length * moves[pair]
         last[pair] = moves[pair]
     return length
 

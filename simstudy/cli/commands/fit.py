@@ -25,6 +25,7 @@ examples:
   simstudy fit trade.dta "trade ~ log(km) + C(pact) | exporter + importer" --family poisson
   simstudy fit links.csv "1 ~ same(office) + absdiff(age) | from + to" \\
       --agents people.csv --test transitivity    # "1 ~": the file lists only the links
+  simstudy fit villages.csv "link ~ x | o^village + d^village"    # many networks, or periods
   simstudy fit friends.txt "y ~ same(office) + log(km)" --matrix km=km.csv --agents people.csv
 
 files:
@@ -63,6 +64,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=["dyadic", "dyadic_hc3", "information"],
         help="standard errors; default: dyadic",
     )
+    add("--cluster", action="append", metavar="COLUMN", help="once or twice; default: by pair")
     add("--interval", choices=["wald", "bootstrap"], help="and p-values; default: wald")
     add("--draws", type=int, help="for --interval bootstrap; default: 199")
     add("--leave-out", type=int, metavar="L", help="diagonals a subsample leaves out; default: 1")
@@ -71,6 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--n-jobs", type=int, metavar="CORES", help="-1 uses all; default: 1")
 
     add = parser.add_argument_group("data").add_argument
+    add("--where", metavar="CONDITION", help='the rows to use, as in "year == 2010"')
     add("--directed", action="store_true", help="links have a direction; the default")
     add("--undirected", dest="directed", action="store_false", help="links have no direction")
     add("--bipartite", action="store_true", help="senders and receivers are different agents")
@@ -113,7 +116,11 @@ def main(argv: list[str]) -> None:
     form, plot = options.pop("format"), options.pop("plot")
     if plot:
         check_choice("plot format", plot.suffix.lower(), _PLOT_FORMATS)
+    from simstudy.advice import Recommendation
+
     with _in_terms_of_flags() as warned:
+        if form == "text":  # the summary has it
+            warnings.simplefilter("ignore", Recommendation)
         summary, trial = _compute(**options)
     _print(summary, trial, form, warned)
     if plot:
@@ -131,8 +138,10 @@ def _compute(
 ) -> tuple["Summary", "Trial | None"]:
     from simstudy.averages import TESTS
     from simstudy.cli.progress import progress_bar
+    from simstudy.estimators.inference.intervals import DRAWS
     from simstudy.model import fit
     from simstudy.model.formula.pointers import NO_WEIGHTS
+    from simstudy.solver import single_job
 
     if "weights" in options:
         raise InputError(NO_WEIGHTS)
@@ -144,7 +153,10 @@ def _compute(
             "--bootstrap applies to tests: add one, as in --test transitivity. For coefficients "
             "and marginal effects, use --interval bootstrap."
         )
-    with progress_bar() as progress:
+    # Each draw of a bootstrap or a simulation repeats the whole estimator.
+    repeats = options.get("draws", DRAWS) * (options.get("interval") == "bootstrap")
+    jackknives = options.get("relabelings", 1) * (1 + repeats + bootstrap + (simulate or 0))
+    with progress_bar() as progress, single_job(jackknives):
         result = fit(data=_files(data, matrix, options["formula"]), progress=progress, **options)
         tests = [result.test(name, bootstrap) for name in dict.fromkeys(test)]
         summary = result.summary(marginal_effects, tests)

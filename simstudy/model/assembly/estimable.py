@@ -14,6 +14,7 @@ from simstudy.model.formula.parsing import Formula
 from simstudy.model.formula.regressors import Regressors
 from simstudy.model.matching.pairs import Pairs
 from simstudy.model.notes import Notes, counted, listing
+from simstudy.model.structure import Structure
 from simstudy.network import Network
 from simstudy.solver import blank_fit, redundant_covariates
 from simstudy.solver.separating_terms import separated_zeros
@@ -36,7 +37,8 @@ class Model:
     regressors: Regressors
     pairs: Pairs
     kept: list[int]
-    ids: tuple[str, ...]  # the names of the sender's and the receiver's columns, if there are any
+    formula: Formula
+    clusters: list[str]  # the columns that the user chose
     description: str  # what was read, in sentences for the summary
 
     @property
@@ -46,7 +48,12 @@ class Model:
 
 
 def build_model(
-    dataset: Dataset, formula: Formula, family: Family, blank: Blank, notes: Notes
+    dataset: Dataset,
+    formula: Formula,
+    structure: Structure,
+    family: Family,
+    blank: Blank,
+    notes: Notes,
 ) -> Model:
     outcome_name = formula.outcome.spell()
     if formula.is_edge_list and dataset.outcome.all():
@@ -64,7 +71,7 @@ def build_model(
     except InputError as error:
         raise InputError(f"The outcome {outcome_name} does not suit. ", error.message) from error
 
-    build = partial(_estimable, formula=formula, family=family, blank=blank)
+    build = partial(_estimable, formula=formula, structure=structure, family=family, blank=blank)
     model, reasons = build(dataset)
     _report(model, reasons, notes)
     # Every family for counts has the Poisson's separated zeros.
@@ -111,7 +118,7 @@ def _warn_of_new_meanings(
 
 
 def _estimable(
-    dataset: Dataset, formula: Formula, family: Family, blank: Blank
+    dataset: Dataset, formula: Formula, structure: Structure, family: Family, blank: Blank
 ) -> tuple[Model, dict[str, str]]:
     """The model, and the reason that each of the other terms is not in it."""
     pairs, terms, offsets = dataset.pairs, dataset.regressors.terms, dataset.regressors.offsets
@@ -138,8 +145,9 @@ def _estimable(
     links = counted(pairs.count(dataset.outcome != 0), "link")
     if not np.isin(dataset.outcome, [0, 1]).all():
         links += " (pairs whose outcome is not 0)"
-    description = f"{dataset.description} The network has {links}."
-    return Model(built, family, dataset.regressors, pairs, kept, formula.ids, description), reasons
+    have = "network has" if pairs.layout.single else "networks have"
+    described = formula, structure.clusters, f"{dataset.description} The {have} {links}."
+    return Model(built, family, dataset.regressors, pairs, kept, *described), reasons
 
 
 def _report(model: Model, reasons: dict[str, str], notes: Notes) -> None:

@@ -29,8 +29,8 @@ def refuse_absent(pairs: Pairs, absent: Pairs, can_fill: bool) -> InputError:
         sign = Message(LISTED_ONCE, " ")
     elif pairs.groups() > len(pairs.layout):
         sign = (
-            f"The rows form {pairs.groups()} disconnected groups, as villages do. If a column names "
-            'them, write the ids as in "| sender^village + receiver^village". '
+            f"The rows form {pairs.groups()} disconnected groups, as villages do. If a column "
+            'names them, write the ids as in "| sender^village + receiver^village". '
         )
     elif rectangle and not pairs.bipartite:
         sign = Message(

@@ -145,8 +145,8 @@ def _selected(
     kept[:-1] &= np.isin(np.arange(listed.size), named)
     place = np.append(kept[:-1].cumsum() - 1, -1)
     used = [Described(t, rows[kept[ids]], place[ids[kept[ids]]]) for t, rows, ids in used]
-    ends = {"sender": place[chosen.sender], "receiver": place[chosen.receiver]}
-    return replace(chosen, agents=listed.agents[kept[:-1]], **ends), used
+    ends = place[chosen.sender], place[chosen.receiver]
+    return Pairs(listed.agents[kept[:-1]], *ends, chosen.row, chosen.directed), used
 
 
 def _id_columns(formula: Formula, table: RawTable) -> tuple[list[Any], str]:

@@ -31,6 +31,9 @@ class Members(NamedTuple):
     id: pd.Series
     networks: pd.DataFrame  # the columns that name them
 
+    def title(self, network: int) -> str:
+        return ", ".join(f"{name} {own.iloc[network]}" for name, own in self.networks.items())
+
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
@@ -124,7 +127,7 @@ class Pairs:
         """The pairs within the `kept` agents. A network left with one kind of agent is dropped."""
         if self.bipartite and self.members:
             sides = np.split(np.where(kept, self.network, -1), [self.first_receiver])
-            kept = kept & np.isin(self.network, np.intersect1d(*sides))
+            kept = kept & np.isin(self.network, np.intersect1d(sides[0], sides[1]))
         inside, position = self.select(kept[self.sender] & kept[self.receiver]), kept.cumsum() - 1
         return Pairs(
             self.agents[kept],

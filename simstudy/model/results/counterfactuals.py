@@ -137,7 +137,7 @@ def marginal_effects(model: Model, notes: Notes) -> list[Contrast | MarginalEffe
 
 
 def _is_id(model: Model, name: str) -> bool:
-    return name.casefold() in map(str.casefold, model.ids)
+    return name.casefold() in map(str.casefold, model.formula.ids)
 
 
 def _side(model: Model, symbol: str) -> str | None:

@@ -42,7 +42,9 @@ class MaketablesPlugIn:
 
     @property
     def __maketables_fixef_string__(self) -> str:
-        return "+".join(parse_formula(self.summary().formula).ids or ("sender", "receiver"))
+        formula = parse_formula(self.summary().formula)
+        ids = formula.ids or ("sender", "receiver")
+        return "+".join("^".join([name, *formula.networks]) for name in ids)
 
     @property
     def __maketables_vcov_info__(self) -> dict[str, Any]:
@@ -61,4 +63,7 @@ class MaketablesPlugIn:
 
 
 def _errors(summary: Summary) -> str:
-    return summary.vcov.replace("_", " ") + ", bootstrap p" * bool(summary.draws)
+    kind = summary.vcov.replace("_", " ")
+    if summary.clusters:
+        kind = kind.replace("dyadic", f"by {' and '.join(summary.clusters)}")
+    return kind + ", bootstrap p" * bool(summary.draws)

@@ -1,22 +1,18 @@
 """Checks that catch a number which was computed rightly and should still not be believed."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
-from simstudy.arrays import Mask
-from simstudy.averages.average import Average
 from simstudy.errors import EstimationError
-from simstudy.estimators import METHODS, Estimate
+from simstudy.estimators import Estimate, Method
+from simstudy.families import GAUSSIAN
 from simstudy.model.notes import Notes, listing
 from simstudy.network import Network
-from simstudy.solver import Fit
+from simstudy.solver import Fit, Hessian, blank_fit
 
 _FAR_OUT = 100.0  # times the range that holds all but the most extreme values
-_LARGE_CORRECTION = 3.0  # standard errors; the theory expects about one
-_LARGE_SHARE = 0.5  # of an extra parameter, whose standard error is tiny beside its bias
+_NEARLY_ABSORBED = 1e-4
 
 
 def warn_of_outliers(network: Network, notes: Notes) -> None:
@@ -33,47 +29,38 @@ def warn_of_outliers(network: Network, notes: Notes) -> None:
             )
 
 
-def check_correction(estimate: Estimate, mle: Fit, method: str, notes: Notes) -> None:
-    """Refuse an estimate that does not exist or is impossible, and warn of a wild correction."""
+def warn_of_rounding(network: Network, notes: Notes) -> None:
+    """Point out terms that the effects absorb but for a trace, as rounding in a file leaves."""
+    fit = blank_fit(network, GAUSSIAN)  # in which no effect is infinite
+    hessian = Hessian(fit, network.observed[None, None].astype(float))
+    shares = np.diag(hessian.concentrated) / np.diag(hessian.unconcentrated)
+    for term, share in zip(network.terms, shares, strict=True):
+        if share < _NEARLY_ABSORBED:
+            notes.warn(
+                f"The effects absorb all but {share:.0e} of the variance of {term}. If it is a "
+                "rounded sum of a sender's and a receiver's term, remove it."
+            )
+
+
+def refuse_impossible(estimate: Estimate, mle: Fit, method: Method) -> None:
+    """Refuse an estimate that does not exist, or that lies outside the parameter space."""
     if estimate.status == "separated":
         raise EstimationError(
-            f"{method} has no finite estimate: the covariates predict perfectly all the pairs "
-            'that it uses. Use method="bias_reduced" or "weighted_jackknife".'
+            f"{method.name} has no finite estimate: the covariates predict perfectly all the "
+            "pairs that it uses. Use ",
+            {"method": "bias_reduced"},
+            ".",
         )
-    if METHODS[method].correction not in ("subsamples", "formula"):
-        return
     count = mle.coefficients.size
-    extras, shifts = estimate.estimate[count:], np.abs(estimate.estimate - mle.parameters)
+    if not len(extras := estimate.estimate[count:]):
+        return
     with np.errstate(all="ignore"):
-        possible = np.isfinite(
-            replace(mle, parameters=np.r_[mle.parameters[:count], extras]).objective
-        )
-    if not possible:
+        objective = replace(mle, parameters=np.r_[mle.parameters[:count], extras]).objective
+    if not np.isfinite(objective):
         values = listing([f"{n} = {v:.3g}" for n, v in zip(mle.names[count:], extras, strict=True)])
         raise EstimationError(
             f"The correction gives the impossible {values}: the network is too small or too sparse "
-            'for it. Use method="mle", or a simpler family.'
-        )
-    limits = _LARGE_CORRECTION * estimate.std_error
-    limits[count:] = np.maximum(limits[count:], _LARGE_SHARE * np.abs(mle.extras))
-    _warn_of_wild(mle.names, shifts > limits, "another method, or with relabelings=10", notes)
-
-
-def check_averages(estimate: Estimate, averages: Sequence[Average], mle: Fit, notes: Notes) -> None:
-    """Warn of a wild correction, as when one large pair is badly predicted once left out."""
-    with np.errstate(all="ignore"):
-        plug_in = np.array([average.value(mle) for average in averages])
-    limits = _LARGE_CORRECTION * estimate.std_error
-    far = (np.abs(estimate.estimate - plug_in) > limits) & ~np.isclose(
-        estimate.estimate, plug_in, atol=0
-    )
-    _warn_of_wild([f"the average for {t}" for t in estimate.terms], far, 'method="mle"', notes)
-
-
-def _warn_of_wild(names: Sequence[str], far: Mask, rival: str, notes: Notes) -> None:
-    if far.any():
-        notes.warn(
-            f"The correction moves {listing(compress(names, far))} by more than "
-            f"{_LARGE_CORRECTION:g} standard errors, which its theory does not expect. A few "
-            f"subsamples may dominate it: compare with {rival}."
+            "for it. Use a simpler family, or the uncorrected ",
+            {"method": "mle"},
+            ".",
         )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simstudy.advice import Settings, advise, rules
 from simstudy.arrays import Floats
 from simstudy.averages import (
     Clustering,
@@ -19,11 +20,12 @@ from simstudy.averages import (
 from simstudy.errors import EstimationError, InputError, check_choice, warn
 from simstudy.estimators import Estimate, Sample
 from simstudy.model.assembly.estimable import Model
+from simstudy.model.formula.pointers import explains_arguments
 from simstudy.model.notes import Notes
-from simstudy.model.results import cautions, counterfactuals, plausibility
+from simstudy.model.results import counterfactuals, remarks
+from simstudy.model.results.by_agent import by_pair, effects_table
 from simstudy.model.results.likelihood import log_likelihood
 from simstudy.model.results.maketables_plug_in import MaketablesPlugIn
-from simstudy.model.results.procedure import Settings
 from simstudy.model.results.summary import Panel, Summary
 from simstudy.model.results.tidy import TestResult, tidy
 from simstudy.model.results.wald import WaldTest, wald_test
@@ -44,15 +46,18 @@ class Result(MaketablesPlugIn):
     """A fitted model. Averages and tests are computed when asked for, and reuse its fits.
 
     Attributes:
+        formula: as it was given.
         settings: the arguments of `fit` that say how it was estimated.
         sample: the network and the family, as an estimator takes them.
         estimate: what the estimator returned.
     """
 
+    formula: str
     settings: Settings
     _model: Model
     sample: Sample
     estimate: Estimate
+    _recommended: Mapping[str, Any]
     _rows: pd.Index | None  # the labels of the table's rows; None for matrices
     _notes: Notes
 
@@ -68,10 +73,19 @@ class Result(MaketablesPlugIn):
         return self._model.network
 
     @property
+    def recommended(self) -> dict[str, Any]:
+        """Arguments of `fit` that would be sounder on these data; empty if those in use are sound.
+
+        It is empty too where no setting is sound. The summary then says so.
+        """
+        return dict(self._recommended)
+
+    @property
     def nobs(self) -> int:
         """The number of pairs that bear on the estimates: not those predicted perfectly."""
-        return cautions.count_pairs(self._fit.active, self.network)
+        return remarks.count_pairs(self._fit.active, self.network)
 
+    @explains_arguments
     @serial_blas()
     def tidy(self, level: float = 0.95) -> pd.DataFrame:
         """By term: estimate, std_error, statistic, p_value, conf_low and conf_high."""
@@ -81,15 +95,19 @@ class Result(MaketablesPlugIn):
                 estimate = self.settings.coefficients(self.sample, level)
         return tidy(estimate, level)
 
+    @explains_arguments
     def coef(self) -> pd.Series:
         return self.tidy()["estimate"]
 
+    @explains_arguments
     def se(self) -> pd.Series:
         return self.tidy()["std_error"]
 
+    @explains_arguments
     def confint(self, level: float = 0.95) -> pd.DataFrame:
         return self.tidy(level)[["conf_low", "conf_high"]]
 
+    @explains_arguments
     def vcov(self) -> pd.DataFrame:
         """The covariance matrix of the coefficients, labelled by term."""
         terms = self.tidy().index
@@ -113,44 +131,37 @@ class Result(MaketablesPlugIn):
     def log_likelihood(self) -> float:
         """Its maximum, at the uncorrected MLE. For least squares, that of normal errors."""
         if not self._mle_exists:
-            raise EstimationError(cautions.separation(self._model, self.sample.fit))
+            raise EstimationError(remarks.separation(self._model, self.sample.fit))
         return self.sample.shared("log-likelihood", lambda: log_likelihood(self.sample.fit))
 
     def fixed_effects(self) -> pd.DataFrame:
         """Each agent's effects, not corrected, and infinite where they predict perfectly.
 
         A bipartite network's agents have one each, and are indexed by their role and their id.
+        Among several networks, the index starts with the network.
         """
-        pairs, (sender, receiver) = self._model.pairs, self._fit.effects()
-        agents, roles = pairs.agents.rename("agent"), {"sender": sender, "receiver": receiver}
-        if pairs.bipartite:
-            kinds = np.repeat(list(roles), self.network.shape)
-            agents = pd.MultiIndex.from_arrays([kinds, agents], names=["role", "agent"])
-            roles = {"effect": np.hstack([sender, receiver])}
-        elif not pairs.directed:
-            roles = {"effect": (sender + receiver) / 2}
-        columns = {
-            f"{index}:{role}" if index else role: effects[k]
-            for k, index in enumerate(self._model.family.indices)
-            for role, effects in roles.items()
-        }
-        return pd.DataFrame(columns, index=agents)
+        return effects_table(self._model.pairs, self._fit)
 
+    @explains_arguments
     def predict(
         self, at: Mapping[str, Any] | None = None, matrix: bool = False
     ) -> pd.Series | pd.DataFrame:
         """The expected outcome, not corrected, for each row of the data; NaN if it was dropped.
 
         With `matrix`, or if the data were matrices, it is for every pair, with senders in rows.
+        Several networks then give a series by network, sender and receiver.
         `at` is as in `average`.
         """
         mean = self._fit.mean(counterfactuals.counterfactual(self._model, at, self._rows))
-        return self._by_pair(mean, "prediction", matrix)
+        return by_pair(self._model, mean, "prediction", None if matrix else self._rows)
 
+    @explains_arguments
     def residuals(self, matrix: bool = False) -> pd.Series | pd.DataFrame:
         """The outcome less `predict()`, in the same layout."""
-        return self._by_pair(self.network.outcome - self._fit.mean(), "residual", matrix)
+        residuals = self.network.outcome - self._fit.mean()
+        return by_pair(self._model, residuals, "residual", None if matrix else self._rows)
 
+    @explains_arguments
     def marginal_effects(self, target: str = "conditional", level: float = 0.95) -> pd.DataFrame:
         """Each variable's average effect on the expected outcome, with the columns of `tidy`.
 
@@ -159,6 +170,7 @@ class Result(MaketablesPlugIn):
         """
         return self._averages(self._marginal_effects(Notes()), target, level, Notes())
 
+    @explains_arguments
     def average(
         self,
         statistic: str | Motif = "mean",
@@ -179,6 +191,7 @@ class Result(MaketablesPlugIn):
         average = _AVERAGES[statistic](counterfactuals.counterfactual(self._model, at, self._rows))
         return self._averages([average], target, level, Notes())
 
+    @explains_arguments
     @serial_blas()
     def test(
         self, name: str | Callable[[Floats], Floats] = "transitivity", bootstrap: int = 0
@@ -192,22 +205,20 @@ class Result(MaketablesPlugIn):
         sample, settings = self.sample, self.settings
         if not self._mle_exists:
             raise EstimationError(
-                f"{cautions.separation(self._model, sample.fit)} Tests need it: remove the term."
+                f"{remarks.separation(self._model, sample.fit)} Tests need it: remove the term."
             )
         method, notes = settings.estimator.tests, Notes()
         with notes.recording():
             estimate = specification_test(sample, name, method, bootstrap, **settings.jackknife)
-        if method == "mle":
-            notes.warn(
-                "A test at the uncorrected MLE is badly biased, and often rejects a true model. "
-                'Use method="jackknife".'
-            )
-        cautions.warn_of_separated_subsamples(estimate, "test", method, self._model, notes)
+        table = rules.TESTS + (() if bootstrap or callable(name) else rules.TESTS_BY_FORMULA)
+        for caution in advise(sample, settings, estimate, table).cautions:
+            notes.warn(caution)
         numbers = tidy(estimate).iloc[0, :4].to_dict()
         return TestResult(
             estimate.terms[0], method, bootstrap=bootstrap, notes=tuple(notes), **numbers
         )
 
+    @explains_arguments
     @serial_blas()
     def summary(self, marginal_effects: bool = False, tests: Sequence[TestResult] = ()) -> Summary:
         """The estimates beside the MLE, and notes on what was removed. Print it, or export it."""
@@ -227,14 +238,14 @@ class Result(MaketablesPlugIn):
             notes.add(note)
         network = self.network
         return Summary(
-            formula=" ".join(settings.formula.split()),
+            formula=" ".join(self.formula.split()),
             family=self._model.family.name,
             vcov=settings.estimator.own_errors or settings.vcov,
             interval=settings.interval,
             draws=settings.draws if settings.bootstraps else None,
             directed=network.directed,
             agents=network.size,
-            pairs=cautions.count_pairs(network.observed, network),
+            pairs=remarks.count_pairs(network.observed, network),
             density=network.density,
             nobs=self.nobs,
             log_likelihood=self.log_likelihood() if self._mle_exists else None,
@@ -242,6 +253,12 @@ class Result(MaketablesPlugIn):
             panels=tuple(panels),
             tests=tuple(tests),
             notes=tuple(notes),
+            description=self._model.description,
+            networks=len(network.layout),
+            networks_set_aside=len(remarks.uninformative_networks(self._model, self._fit)),
+            clusters=tuple(self._model.clusters),
+            clustering=remarks.describe_clusters(self._model, settings),
+            recommended=self.recommended,
         )
 
     @property
@@ -251,15 +268,6 @@ class Result(MaketablesPlugIn):
     @property
     def _fit(self) -> Fit:
         return self.estimate.fit or self.sample.fit
-
-    def _by_pair(self, values: Floats, name: str, matrix: bool) -> pd.Series | pd.DataFrame:
-        pairs = self._model.pairs
-        if matrix or self._rows is None:
-            axes = pairs.axes[0].rename("sender"), pairs.axes[1].rename("receiver")
-            return pd.DataFrame(np.where(self.network.observed, values, np.nan), *axes)
-        listed, by_row = pairs.select(pairs.row >= 0), np.full(len(self._rows), np.nan)
-        by_row[listed.row] = values[listed.places]
-        return pd.Series(by_row, self._rows, name=name)
 
     def _marginal_effects(self, notes: Notes) -> Sequence[Any]:
         """The same objects each time, by which the bootstrap knows that it has drawn for them."""
@@ -279,11 +287,13 @@ class Result(MaketablesPlugIn):
         with notes.recording():
             estimate = self.settings.averages(self.sample, averages, target, level)
         method = self.settings.estimator.averages
-        cautions.warn_of_separated_subsamples(estimate, "averages", method, self._model, notes)
-        if self.settings.vcov == "dyadic" and not self.settings.bootstraps:
-            cautions.warn_of_few_pairs(self.network, notes)
-        if method == "jackknife":
-            plausibility.check_averages(estimate, averages, self.sample.fit, notes)
+        with np.errstate(all="ignore"):
+            plug_in = np.array([average.value(self._fit) for average in averages])
+        advice = advise(self.sample, self.settings, estimate, rules.AVERAGES, plug_in)
+        if advice.recommended and not self.recommended:  # one recommendation at a time
+            notes.warn(advice.sentence("For averages, use"))
+        for caution in advice.cautions:
+            notes.warn(caution)
         table = tidy(estimate, level)
         table.attrs["method"] = method
         return table

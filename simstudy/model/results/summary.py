@@ -4,13 +4,14 @@ import html
 import json
 import math
 import textwrap
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from simstudy.arrays import Floats
 from simstudy.escaping import safe_csv
+from simstudy.estimators import METHODS
 from simstudy.model.results.tidy import TestResult
 
 Grid = list[list[str]]  # a header, then rows; the first column holds names
@@ -68,6 +69,11 @@ class Summary:
     log_likelihood: float | None  # at the MLE, if there is one
     bipartite: tuple[int, int] | None  # the numbers of senders and of receivers, if they are others
     description: str = ""  # of what was read: the layout, the ids and the number of links
+    networks: int = 1
+    networks_set_aside: int = 0  # since no pair in them bears on the coefficients
+    clusters: tuple[str, ...] = ()  # the columns that the user chose
+    clustering: str = ""  # a sentence, unless the standard errors are simply by dyad
+    recommended: dict[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         blocks = [
@@ -111,15 +117,20 @@ class Summary:
         size = f"{self.agents:,} agents, {self.pairs:,} {kind} pairs"
         if self.bipartite:
             size = "{:,} senders, {:,} receivers, {:,} pairs".format(*self.bipartite, self.pairs)
+        if self.networks > 1:
+            aside = f" ({self.networks_set_aside:,} set aside)" * bool(self.networks_set_aside)
+            size = f"{self.networks:,} networks{aside}, {size}"
         intervals = f" Intervals and p: bootstrap, {self.draws:,} draws." if self.draws else ""
+        errors = self.vcov.replace("dyadic", "clustered") if self.clusters else self.vcov
         likelihood = []
         if self.log_likelihood is not None:
             used = f", from {self.nobs:,} of the pairs" * (self.nobs < self.pairs)
             likelihood = [f"Log-likelihood at the MLE: {self.log_likelihood:,.2f}{used}."]
         return [
-            f"Family: {self.family}. Standard errors: {self.vcov}.{intervals}",
+            f"Family: {self.family}. Standard errors: {errors}.{intervals}",
             f"{size}, density {self.density:.3g}.",
             *likelihood,
+            *filter(None, [self.clustering]),
         ]
 
     def remarks(self) -> list[str]:
@@ -148,9 +159,7 @@ class Summary:
 
 
 def method_name(method: str) -> str:
-    return {"mle": "MLE", "dzemski": "Dzemski", "bias_reduced": "bias-reduced"}.get(
-        method, method.replace("_", " ")
-    )
+    return METHODS[method].title if method in METHODS else method.replace("_", " ")
 
 
 def _cell(column: str, value: float, std_error: float) -> str:

@@ -7,12 +7,12 @@ import pytest
 from scipy import stats
 
 import simstudy
-from simstudy import Estimate, Network
+from simstudy import Estimate
 from simstudy.averages import Motif, estimate_averages
 from simstudy.cli.main import main
 from simstudy.designs import Homophily
 from simstudy.errors import InputError, SimstudyWarning
-from simstudy.estimators import ESTIMATORS, Bootstrapped, Sample, advice
+from simstudy.estimators import ESTIMATORS, Bootstrapped, Sample
 from simstudy.estimators.inference.finite_effects import with_finite_effects
 from simstudy.estimators.inference.intervals import offers_intervals
 from simstudy.study import Estimator
@@ -114,29 +114,6 @@ def test_agents_with_no_surprise_expect_as_many_as_there_are_agents_with_one(fli
     linked_to = network.links.any(axis=0)
     assert chances[degrees == 0][:, linked_to].sum() == pytest.approx(sum(degrees == 1), rel=1e-3)
     np.testing.assert_allclose(restored.mean()[fit.active], fit.mean()[fit.active])
-
-
-def advised(sample, method, vcov="dyadic", interval="wald"):
-    return " ".join(advice(sample, ESTIMATORS[method](sample, vcov=vcov), method, vcov, interval))
-
-
-def test_advice_is_given_where_it_is_needed_and_following_it_ends_it():
-    rng = np.random.default_rng(0)
-    x, sizes = rng.normal(size=(40, 40)), rng.normal(0, 2, 40)
-    flows = np.exp(x + sizes[:, None] + sizes) * rng.gamma(1, 1, x.shape)
-    trade = Sample(Network(flows, x), "poisson")
-    assert "too small" in advised(trade, "mle")
-    assert "adds noise" in advised(trade, "jackknife")
-    assert 'interval="bootstrap"' in advised(sparse_sample(), "bias_reduced")
-    assert not advised(trade, "mle", "dyadic_hc3")
-    assert "about 91%" in advised(sparse_sample(), "bias_reduced", interval="bootstrap")
-    sparse = Sample(Homophily(regime="sparse")(rng).network, "probit")
-    assert advised(sparse, "bias_reduced")
-    assert not advised(sparse, "bias_reduced", interval="bootstrap")
-    inflated = Homophily("zero_inflated_negative_binomial", lower=1.0, upper=2.0)(rng)
-    assert "dyadic_hc3" in advised(Sample(inflated.network, inflated.family), "mle")
-    for family in ("probit", "poisson"):
-        assert not advised(Sample(simulate(family, 40), family), "weighted_jackknife")
 
 
 def shrunk(sample, by=1.0):

@@ -245,6 +245,6 @@ def test_averages_over_few_pairs_an_agent_name_the_correction_for_leverage():
         )
         return " ".join(result.summary(marginal_effects=True).notes)
 
-    with pytest.warns(SimstudyWarning, match="under 30 pairs"):
-        assert "under 30 pairs" in notes()
-    assert "under 30 pairs" not in notes(vcov="dyadic_hc3")
+    with pytest.warns(SimstudyWarning, match="For averages, use"):
+        assert "For averages, use" in notes()
+    assert "For averages, use" not in notes(vcov="dyadic_hc3")

@@ -109,7 +109,7 @@ def test_the_description_says_what_was_read(wide, flows, edges, teams, cases):
         ("y ~ km", arrays, teams, ["without ids, matched by position", "was matched by position"]),
         ("1 ~ same(team)", cases / "named.gml", teams, ["a directed graph", "attribute 'name'"]),
     ]:
-        description = fit(formula, data, agents=agents)._model.description
+        description = fit(formula, data, agents=agents).summary().description
         assert all(phrase in description for phrase in [*phrases, f"has {links} links."])
 
 
@@ -198,7 +198,8 @@ def test_zeros_are_omitted_if_the_user_says_so(flows, teams):
     with pytest.warns(SimstudyWarning) as warned:
         assert slope("flow ~ log(km) | o + d", positive, **options) == -0.733711
     assert any("selects on the outcome" in str(one.message) for one in warned)
-    assert not any(one.message.message.remedies for one in warned)  # km is unknown for the zeros
+    remedies = [remedy for one in warned for remedy in one.message.message.remedies]
+    assert not any("missing" in remedy for remedy in remedies)  # km is unknown for the zeros
     formula = "flow ~ same(team) | o + d"
     with pytest.warns(SimstudyWarning) as warned:
         fit(formula, positive, agents=teams, **options)

@@ -35,13 +35,16 @@ def test_bias_reduced_is_finite_under_separation_and_shows_no_mle(fit, firms):
         result.test()
 
 
-@pytest.mark.filterwarnings("ignore:The correction moves")
-@pytest.mark.parametrize(("family", "outcome"), [("logit", "link"), ("poisson", "sales")])
-def test_separation_in_a_leave_out_sample_warns(fit, firms, family, outcome):
+@pytest.mark.parametrize(
+    ("family", "outcome", "method"),
+    [("logit", "link", "bias_reduced"), ("poisson", "sales", "mle")],
+)
+def test_separation_in_a_leave_out_sample_is_avoided(fit, firms, family, outcome, method):
     data = with_treaty(firms, outcome, exceptions=1)
-    with pytest.warns(SimstudyWarning, match=r"1 leave-out sample.*treaty.*weighted_jackknife"):
+    with pytest.warns(SimstudyWarning, match="in 1 of the leave-out samples"):
         result = fit(f"{outcome} ~ log_distance + treaty", data, family=family)
-    assert any("leave-out sample" in note for note in result.summary().notes)
+    assert result.recommended["method"] == method
+    assert "pairs keep treaty from separating" in " ".join(result.summary().notes)
 
 
 @pytest.mark.parametrize(
@@ -127,7 +130,7 @@ def test_a_dummy_for_domestic_flows_is_not_doubled(mle):
     options = {"family": "poisson", "self_links": "keep", "method": "jackknife"}
     result = mle("flow ~ log(km) + pact + home", "domestic.csv", **options)
     assert_allclose(result.coef(), [-0.764135, 0.455142, 2.409632], atol=0.03)
-    assert "variation of home lies in a few" in result.summary().notes[0]
+    assert "variation of home lies in a few" in " ".join(result.summary().notes)
 
 
 @pytest.mark.parametrize(

@@ -36,8 +36,8 @@ def shift_the_jackknife(monkeypatch, shifts):
 
 
 def test_a_wild_correction_warns(fit, firms, monkeypatch):
-    shift_the_jackknife(monkeypatch, np.array([4, 2]))
-    with pytest.warns(SimstudyWarning, match="moves log_distance by more than 3"):
+    shift_the_jackknife(monkeypatch, np.array([-4, 0]))
+    with pytest.warns(SimstudyWarning, match="lands 3.. standard errors from"):
         fit("link ~ log_distance + same_sector", firms)
 
 
@@ -47,11 +47,11 @@ def test_a_negative_scale_is_refused(fit, firms, monkeypatch):
         fit("sales ~ log_distance", firms, family="tobit")
 
 
-@pytest.mark.filterwarnings("ignore:Poisson coefficients")
+@pytest.mark.filterwarnings("ignore:Recommended")
 def test_a_wild_correction_of_an_average_warns(mle):
     options = {"family": "poisson", "method": "jackknife", "vcov": "information"}
     result = mle("flow ~ pact + offset(-log(km))", **options)
-    with pytest.warns(SimstudyWarning, match="moves the average for km by more than 3"):
-        assert "the average for km" in " ".join(result.summary(marginal_effects=True).notes)
+    with pytest.warns(SimstudyWarning, match="moves an average by"):
+        assert "moves an average" in " ".join(result.summary(marginal_effects=True).notes)
     steady = mle("flow ~ pact + log(km)", **options).summary(marginal_effects=True)
-    assert "average for" not in " ".join(steady.notes)
+    assert "moves an average" not in " ".join(steady.notes)

@@ -108,10 +108,9 @@ def test_advice_on_trade_flows_ends_once_it_is_taken(data_dir):
     formula = "trade ~ ldist + border + comfrt_wto | s2_ex + s1_im"
     data = data_dir / "Log of Gravity.dta"
     with pytest.warns(SimstudyWarning):
-        notes = " ".join(simstudy.fit(formula, data, family="poisson").summary().notes)
-    assert "Leverage" in notes
-    assert "adds noise" in notes
-    advised = simstudy.fit(formula, data, family="poisson", method="mle", vcov="dyadic_hc3")
+        recommended = simstudy.fit(formula, data, family="poisson").recommended
+    assert recommended == {"method": "mle", "vcov": "dyadic_hc3"}
+    advised = simstudy.fit(formula, data, family="poisson", **recommended)
     assert not advised.summary().notes
 
 

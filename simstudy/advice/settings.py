@@ -1,7 +1,7 @@
 """The user's choice of method, standard errors and intervals, applied to a sample."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from simstudy.averages import estimate_averages
@@ -14,20 +14,21 @@ from simstudy.estimators.inference.intervals import DRAWS
 class Settings:
     """The arguments of `fit` that have these names."""
 
-    formula: str
-    method: str
-    vcov: str
-    interval: str
-    draws: int
-    leave_out: int
-    relabelings: int
+    method: str = "weighted_jackknife"
+    vcov: str = "dyadic"
+    interval: str = "wald"
+    draws: int = DRAWS
+    leave_out: int = 1
+    relabelings: int = 1
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, ESTIMATORS)
         check_choice("vcov", self.vcov, VCOVS)
         check_interval(self.interval, self.draws)
         if self.draws != DRAWS and not self.bootstraps:
-            raise InputError(f'draws={self.draws} applies only with interval="bootstrap".')
+            raise InputError(
+                {"draws": self.draws}, " applies only with ", {"interval": "bootstrap"}, "."
+            )
         check_integer("leave_out", self.leave_out, 1)
         check_integer("relabelings", self.relabelings, 1)
 
@@ -47,6 +48,22 @@ class Settings:
     def used(self) -> dict[str, Any]:
         """Those of the settings that the estimator uses, besides the interval's."""
         return {name: getattr(self, name) for name in sorted(self.estimator.settings)}
+
+    @property
+    def clusters_errors(self) -> bool:
+        return self.used.get("vcov", "information") != "information"
+
+    @property
+    def idle(self) -> dict[str, Any]:
+        """Those that were changed from their defaults, though the estimator does not use them."""
+        unused = [name for name in ("vcov", *self.jackknife) if name not in self.used]
+        return {n: getattr(self, n) for n in unused if getattr(self, n) != getattr(Settings, n)}
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Settings":
+        """Whatever the changes make idle goes back to its default."""
+        draws = self.draws if changes.get("interval", self.interval) == "bootstrap" else DRAWS
+        changed = replace(self, draws=draws, **changes)
+        return replace(changed, **{name: getattr(Settings, name) for name in changed.idle})
 
     def coefficients(self, sample: Sample, level: float | None = None) -> Estimate:
         """Given a `level`, it has the chosen kind of interval."""
