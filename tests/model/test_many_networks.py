@@ -65,7 +65,7 @@ def test_one_year(years):
 def test_the_command_line_takes_them_too(capsys):
     file, options = str(DATA / "years.csv"), ["--family", "poisson", "--method", "mle"]
     main(["fit", file, YEARS, *options, "--cluster", "o", "--cluster", "d", "--format", "csv"])
-    assert ",0.03408" in capsys.readouterr().out
+    assert ",0.034079" in capsys.readouterr().out
     main(["fit", file, "flow ~ x | o + d", *options, "--where", "year == 2010"])
     assert "-0.532" in capsys.readouterr().out
 
@@ -151,6 +151,8 @@ def test_the_bootstrap_is_discouraged_only_where_residuals_persist(years, villag
     ("formula", "options", "message"),
     [
         ("flow ~ x | o^year + d^year + o^d", {}, "Effects for pairs.*fixest.*alpaca"),
+        ("flow ~ x | o^d + o + d", {}, "Effects for pairs"),
+        ("flow ~ x | o + d + year", {}, "A third effect"),
         (YEARS, {"weights": "x"}, "Weights are not.*fixest.*alpaca"),
         (YEARS, {"cluster": ["o", "d", "year"]}, "a list of two"),
         (YEARS, {"cluster": "o", "vcov": "information"}, "cannot be clustered"),

@@ -155,9 +155,8 @@ def _ids(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     networks = tuple(name for name in effects[0] if all(name in own for own in effects[:2]))
     ids = tuple(name for own in effects[:2] for name in own if name not in networks)
     # An effect for pairs joins a column of one other effect to a column of another.
-    shared = set.intersection(*map(set, effects))
-    own = [set(effect) - shared for effect in effects]
-    if any(a and b and a != b and a | b == c for a, b, c in permutations(own, 3)):
+    sets = permutations(map(set, effects), 3)
+    if any(a ^ b == c - (a & b) and a - b and b - a for a, b, c in sets):
         raise InputError(NO_PAIR_EFFECTS)
     if len(effects) == 2 and len(ids) > 2:
         raise InputError(

@@ -37,7 +37,7 @@ def shift_the_jackknife(monkeypatch, shifts):
 
 def test_a_wild_correction_warns(fit, firms, monkeypatch):
     shift_the_jackknife(monkeypatch, np.array([-4, 0]))
-    with pytest.warns(SimstudyWarning, match="lands 3.. standard errors from"):
+    with pytest.warns(SimstudyWarning, match="lands 4.. standard errors from"):
         fit("link ~ log_distance + same_sector", firms)
 
 

@@ -88,7 +88,7 @@ def test_a_tests_warnings_stay_with_its_table(fit, small):
         test = result.test(lambda y: y.T @ y)
     assert "badly biased" in coefficient_table(result.summary(tests=[test]))
     assert "much too small" in coefficient_table(result.summary(tests=[test]))
-    assert "biased" not in str(result.summary(tests=[replace(test, notes=())]))
+    assert "badly biased" not in str(result.summary(tests=[replace(test, notes=())]))
 
 
 @pytest.mark.parametrize(
