@@ -41,7 +41,7 @@ def test_run_writes_one_folder_and_a_second_run_or_report_changes_nothing(capsys
     ]
     results = simstudy.load("outputs/run")
     bias = results.estimates.query("estimator == 'mle'")["estimate"].mean() - 1
-    assert summary["value"][0] == pytest.approx(bias) and f"{bias:.4g}" in printed
+    assert summary["value"][0] == pytest.approx(bias) and f"{bias:.3f}" in printed
     assert results.config["dgp"]["regime"] == "medium"
 
     before = files()

@@ -54,6 +54,10 @@ def as_html(name: str, summary: pd.DataFrame, swept: Sequence[str]) -> str:
 def _written(row: dict[str, Any]) -> str:
     if not row["replications"]:
         return "–"
-    if row["measure"] == "rejection" and row["value"] in (0, 1):
-        return f"{row['value']:g} {rate_interval(row['value'], row['replications'])}"
-    return f"{row['value']:.4g}" + f" ({row['mcse']:.2g})" * pd.notna(row["mcse"])
+    value, mcse = row["value"], row["mcse"]
+    if row["measure"] == "rejection" and value in (0, 1):
+        return f"{value:g} {rate_interval(value, row['replications'])}"
+    # Three decimals line up. A smaller error needs more, and an extreme value a power of ten.
+    digits = next((digits for digits in range(3, 9) if mcse >= 10.0**-digits), None)
+    form = f"z.{digits}f" if digits and abs(value) < 1e4 else ".4g"
+    return f"{value:{form}}" + f" ({mcse:{form}})" * pd.notna(mcse)

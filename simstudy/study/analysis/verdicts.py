@@ -13,8 +13,8 @@ KEYS = ["design", "estimator", "term", "measure"]
 COLUMNS = ["exhibit", *KEYS, "published", "reproduced", "mcse", "z", "verdict", "allowance"]
 VERDICTS = {
     "reproduced": "Within three Monte Carlo standard errors of the published value, and that "
-    "allowance is at most half the cell's scale. Where nothing is random, within one unit of the "
-    "last printed digit.",
+    "allowance is at most half of a gap that would matter, such as the estimator's standard "
+    "deviation. Where nothing is random, within one unit of the last printed digit.",
     "inconclusive": "Within three standard errors, but the comparison could hardly have failed: "
     "the allowance is wider than that, or our draws are too few to show the tails.",
     "separation": "A moment or a range that disagrees, and that moves by more than the allowance "

@@ -161,7 +161,7 @@ def test_the_replications_needed_allow_for_the_pilots_error(results):
 def test_a_notebook_shows_the_main_measures_with_names_as_text():
     results = simstudy.run(noise, {"<b>mine": normal}, 5, n_jobs=1, name="a<i>")
     page, bias = results._repr_html_(), (results.estimates["estimate"] - 1).mean()
-    assert f"<td>{bias:.4g} (" in page and "&lt;b&gt;mine" in page and "a&lt;i&gt;" in page
+    assert f"<td>{bias:.3f} (" in page and "&lt;b&gt;mine" in page and "a&lt;i&gt;" in page
     assert "failed" not in page and "separated" not in page
 
 
