@@ -16,7 +16,7 @@ VERDICTS = {
     "allowance is at most half of a gap that would matter, such as the estimator's standard "
     "deviation. Where nothing is random, within one unit of the last printed digit.",
     "inconclusive": "Within three standard errors, but the comparison could hardly have failed: "
-    "the allowance is wider than that, or our draws are too few to show the tails.",
+    "the allowance is wider than that, or our draws are too few to judge rare events.",
     "separation": "A moment or a range that disagrees, and that moves by more than the allowance "
     "when samples with no finite MLE are left out. It depends on where an optimiser stops.",
     "differs": "Any other disagreement. About one cell in 370 differs by chance.",
@@ -102,7 +102,11 @@ def _verdict(cell: Any) -> tuple[str, float]:
         return "inconclusive", error
     if gap <= Z_LIMIT * error and math.isfinite(gap):
         return "reproduced" if Z_LIMIT * error <= _scale(cell) / 2 else "inconclusive", error
-    if gap <= Z_LIMIT * (wider := math.hypot(error, _error_of_unseen_tails(cell))) < math.inf:
+    is_rate = cell.measure in RATES
+    wider = (
+        _error_of_few_events(cell) if is_rate else math.hypot(error, _error_of_unseen_tails(cell))
+    )
+    if gap <= Z_LIMIT * wider < math.inf:
         return "inconclusive", wider
     moved = abs(cell.value - cell.value_unseparated) > Z_LIMIT * error
     return "separation" if moved and cell.measure in _MOMENTS_AND_RANGES else "differs", error
@@ -118,6 +122,18 @@ def _error(cell: Any) -> float:
         variance = cell.mcse**2 * (1 + ours / theirs)
     rounding = 0.5 * 10.0 ** -decimals(cell.published)
     return math.sqrt(variance + rounding**2)
+
+
+def _error_of_few_events(cell: Any) -> float:
+    """A short run's count of a rare event is far from normal. This error gives z the p-value of
+    Fisher's exact test."""
+    from scipy.stats import fisher_exact, norm  # imported late, as it takes half a second
+
+    printed, ours, theirs = float(cell.published), cell.replications, cell.paper_replications
+    if ours >= theirs:
+        return 0.0
+    counts = [[round(n * p), n - round(n * p)] for n, p in [(ours, cell.value), (theirs, printed)]]
+    return abs(cell.value - printed) / max(1.0, norm.isf(fisher_exact(counts).pvalue / 2))
 
 
 def _error_of_unseen_tails(cell: Any) -> float:

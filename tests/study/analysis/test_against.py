@@ -61,6 +61,15 @@ def test_a_short_run_of_a_heavy_tailed_estimator_seldom_differs():
     assert (judge(cells, ["measure"])["verdict"] == "differs").mean() < 0.01
 
 
+@pytest.mark.parametrize("rate", [0.01, 0.02, 0.05, 0.95])
+def test_a_short_run_of_a_true_rate_differs_no_more_often_than_is_promised(rate):
+    cells = pd.DataFrame({"value": np.arange(21) / 20, "measure": "rejection", "replications": 20})
+    found = judge(cells.assign(published=f"{rate:.3f}", paper_replications=1000), ["measure"])
+    differs = found["verdict"] == "differs"
+    assert stats.binom.pmf(range(21), 20, rate)[differs].sum() < 1 / 370
+    assert differs[10]
+
+
 def test_own_measures_are_judged_and_a_measure_that_no_draw_gave_is_skipped(results):
     rows = paper("1,one,above,,0.500,1000", "1,no_errors,coverage,,0.950,1000")
     with pytest.warns(SimstudyWarning, match=r"Row 2 .* is skipped"):
