@@ -5,10 +5,10 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 	$$python $(IS_SUPPORTED) && echo $$python && exit; done; echo python3)
 PINS ?= --constraint constraints.txt
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --prefer-binary --only-binary numba,llvmlite $(PINS)
+PIP := $(BIN)/python -m pip install --quiet --no-compile --prefer-binary --only-binary numba,llvmlite $(PINS)
 STUDIES := map sparsity size power jochmans2018 jochmans_otsu graham2017
 
-.PHONY: replicate quick studies validation test lint docs bench python-is-gone
+.PHONY: replicate quick studies validation test lint docs check-wheel bench python-is-gone
 
 replicate: .venv/installed  ## every table of the paper, into paper_tables/
 	$(BIN)/simstudy replicate $(ARGS)
@@ -38,6 +38,9 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev  ## the manual as a site, in site/
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 	@echo "Open site/index.html. To search it, serve it: $(BIN)/mkdocs serve"
+
+check-wheel:  ## every command, from a wheel in a clean environment
+	PYTHON=$(PYTHON) bash .ci/check-wheel
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

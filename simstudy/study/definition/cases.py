@@ -97,7 +97,7 @@ class Study:
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or "@" in self.name:
-            raise InputError(f"A study's name is text without '@', not {self.name!r}.")
+            raise InputError(f"A study's name must be text without '@', not {self.name!r}.")
         check_integer("The number of cases", len(self.cases), 1, MAX_CASES)
         titles = {_identity(case): case_title(case.label, case.parameters) for case in self.cases}
         _check_distinct("case", (titles[_identity(case)] for case in self.cases))

@@ -101,7 +101,10 @@ def _on_dask(
         try:
             client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         except (OSError, ValueError, TypeError) as error:
-            raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from error
+            raise InputError(
+                f"No Dask scheduler answers at {address!r} ({error}). Check the address, or leave "
+                "it out to start workers on this machine."
+            ) from error
         if not address:
             client.run(ignore_interrupts)
         try:
@@ -111,7 +114,7 @@ def _on_dask(
         except (OSError, ImportError, RuntimeError, distributed.CancelledError) as error:
             _count_workers(client)  # a lost scheduler cancels every chunk, and is then the cause
             raise SimstudyError(
-                f"Dask could not finish a chunk ({type(error).__name__}: {error}). Check that the "
+                f"Dask could not finish a batch ({type(error).__name__}: {error}). Check that the "
                 "scheduler is up and that it and its workers have simstudy; then run again."
             ) from error
 

@@ -119,6 +119,6 @@ def _unless_all_fail(
     number = first.span.start
     errors = replicate(experiments[first.span.key], number).errors  # again, for its traceback
     raise SimstudyError(
-        f"Stopped, since every estimator failed in all {tried:,} replications tried. "
-        f"Replication {number}, which `simstudy replay` can trace: {first.rows[0].error}"
+        f"The run stopped, since every estimator failed in all {tried:,} replications tried. "
+        f"`simstudy replay` can trace the error of replication {number}: {first.rows[0].error}"
     ) from (errors[0] if errors else None)

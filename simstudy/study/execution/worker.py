@@ -44,4 +44,6 @@ def _unpack(packed: bytes) -> Experiment:
     try:
         return pickle.loads(packed)
     except ImportError as error:
-        raise SimstudyError(f"A worker lacks a package that the study needs: {error}.") from error
+        raise SimstudyError(
+            f"A worker lacks a package that the study needs: {error}. Install it on every worker."
+        ) from error
