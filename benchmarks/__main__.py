@@ -10,19 +10,21 @@ from pathlib import Path
 for pool in ("OPENBLAS", "OMP", "MKL", "NUMBA", "RAYON"):
     os.environ[f"{pool}_NUM_THREADS"] = "1"
 
-from benchmarks import commands, kernel, peers, scaling, tasks  # noqa: E402
+from benchmarks import commands, kernel, peers, scaling, tasks, villages  # noqa: E402
 
 SECTIONS = {
     "jackknife": peers.jackknives,
     "mle": peers.single_fit,
-    "tasks": tasks.off_the_main_path,
+    "tasks": tasks.beside_the_release,
     "passes": kernel.passes,
     "scaling": scaling.growth,
     "largest": scaling.largest,
+    "networks": scaling.many_networks,
+    "villages": villages.karnataka,
     "startup": commands.startup,
-    "table2": commands.table2,
-    "paper": commands.whole_paper,
+    "paper": commands.paper,
 }
+ON_THE_CLOCK = {"workers": commands.workers, "full_paper": commands.full_paper}  # need idle cores
 
 
 def processor() -> str:
@@ -34,17 +36,18 @@ def processor() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    known = SECTIONS | ON_THE_CLOCK
     parser.add_argument(
-        "sections", nargs="*", help=f"of {', '.join(SECTIONS)}; default all but paper"
+        "sections", nargs="*", help=f"of {', '.join(known)}; by default all but the last two"
     )
-    chosen = parser.parse_args().sections or [name for name in SECTIONS if name != "paper"]
-    if unknown := set(chosen) - set(SECTIONS):
-        parser.error(f"no section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
+    chosen = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(chosen) - set(known):
+        parser.error(f"no section {unknown.pop()!r}; choose from {', '.join(known)}")
     packages = ", ".join(f"{p} {version(p)}" for p in ("numba", "pyfixest", "statsmodels"))
     print(f"{processor()}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}")
     for name in chosen:
         print(f"\n## {name}\n")
-        for number, row in enumerate(SECTIONS[name]()):
+        for number, row in enumerate(known[name]()):
             if number == 0:
                 print("|", " | ".join(row), "|\n|" + " --- |" * len(row))
             print("|", " | ".join(map(str, row.values())), "|", flush=True)

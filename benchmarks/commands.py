@@ -1,44 +1,79 @@
-"""Whole commands, by the clock on the wall."""
+"""Whole commands, beside release 0.2."""
 
-import os
-import subprocess
-import sys
-from functools import partial
+from functools import cache
+from statistics import median
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
-from benchmarks.timing import Rows, timed, typical_seconds
+from benchmarks.processes import alone, side_by_side
+from benchmarks.timing import Rows
 
 EXAMPLE = ("fit", "example", "link ~ log_distance + same_sector | sender + receiver")
+WARM_UP = ("-c", "from simstudy.averages.specification import warm_up; warm_up()")
+REPLICATIONS = 20  # of each design, and as many draws behind Table 5
 
 
-def python(*arguments: str, **environment: str) -> None:
-    command = [sys.executable, *arguments]
-    subprocess.run(command, env=os.environ | environment, check=True, capture_output=True)
+@cache
+def compile_both() -> None:
+    side_by_side(lambda _: WARM_UP)
 
 
-simstudy = partial(python, "-m", "simstudy")
+def compared(label: str, old: float, new: float, unit: str = "s") -> dict[str, object]:
+    figures = (f"{each:,.1f} {unit}".strip() for each in (old, new))
+    return dict(
+        zip(("", "0.2", "Now", "Ratio"), (label, *figures, f"{new / old:.2f}"), strict=True)
+    )
 
 
 def startup() -> Rows:
-    with TemporaryDirectory() as cache:
-        program = "from simstudy.averages.specification import warm_up; warm_up()"
-        seconds, _ = timed(lambda: python("-c", program, NUMBA_CACHE_DIR=cache))
-    yield {"Command": "First compilation", "Time": f"{seconds:.0f} s"}
-    for label, arguments in (("--help", ("--help",)), ("fit example …", EXAMPLE)):
-        seconds = typical_seconds(partial(simstudy, *arguments), repeats=5)
-        yield {"Command": f"`simstudy {label}`", "Time": f"{seconds:.2f} s"}
+    def seconds(*arguments: str, **environment: str) -> list[float]:
+        return [each.seconds for each in side_by_side(lambda _: arguments, **environment)]
 
-
-def replicate(*settings: str) -> float:
-    """The seconds that `simstudy replicate` takes from an empty store."""
+    seconds("-m", "simstudy", "fit", "--help")  # Python's own bytecode is made at installation
     with TemporaryDirectory() as folder:
-        places = f"output_dir={folder}/store", f"tables_dir={folder}/tables"
-        return timed(lambda: simstudy("replicate", "download=false", *places, *settings))[0]
+        first, *later = (
+            seconds("-m", "simstudy", *EXAMPLE, NUMBA_CACHE_DIR=folder + "/{}") for _ in range(4)
+        )
+        usual = list(map(median, zip(*later, strict=True)))
+        yield compared("A first `simstudy fit example …`", *first)
+        yield compared("A later one", *usual)
+        yield compared("The first over a later one", first[0] / usual[0], first[1] / usual[1], "")
+        yield compared(
+            "Compiling every kernel", *seconds(*WARM_UP, NUMBA_CACHE_DIR=folder + "/all{}")
+        )
 
 
-def table2() -> Rows:
-    """Runs alternate, and the best of each counts, because a shared machine's speed drifts."""
-    runs = [[replicate("exhibits=[table2]", f"n_jobs={n}") for n in (1, 2)] for _ in range(3)]
+def replicate(folder: str, *settings: str) -> tuple[str, ...]:
+    places = f"output_dir={folder}/store", f"tables_dir={folder}/tables"
+    return "-m", "simstudy", "replicate", "download=false", *places, *settings
+
+
+def paper() -> Rows:
+    """The two dearest tables and then the others, into one store that starts empty."""
+    compile_both()
+    counts = f"profile.max_replications={REPLICATIONS}", f"profile.bootstrap={REPLICATIONS}"
+    parts = {"Table 3": "[table3]", "Table 10": "[table10]", "The other exhibits": "null"}
+    times = []
+    with TemporaryDirectory() as folder:
+        for label, exhibits in parts.items():
+            settings = "n_jobs=1", f"exhibits={exhibits}", *counts
+            both = side_by_side(lambda name, own=settings: replicate(f"{folder}/{name}", *own))
+            times.append([each.seconds for each in both])
+            yield compared(label, *times[-1])
+    yield compared(f"The paper at {REPLICATIONS} replications", *map(sum, zip(*times, strict=True)))
+
+
+def elapsed(*settings: str) -> float:
+    """The seconds on the clock that `simstudy replicate` takes from an empty store."""
+    with TemporaryDirectory() as folder:
+        start = perf_counter()
+        alone(*replicate(folder, *settings))
+        return perf_counter() - start
+
+
+def workers() -> Rows:
+    """Table 2. Runs alternate, and the best of each counts. It needs two idle cores."""
+    runs = [[elapsed("exhibits=[table2]", f"n_jobs={n}") for n in (1, 2)] for _ in range(3)]
     one, two = map(min, zip(*runs, strict=True))
     yield {
         "One worker": f"{one:.1f} s",
@@ -48,7 +83,5 @@ def table2() -> Rows:
     }
 
 
-def whole_paper() -> Rows:
-    data = "with" if os.environ.get("SIMSTUDY_DATA") else "with whatever is cached of"
-    minutes = replicate("n_jobs=2") / 60
-    yield {"Run": f"Every exhibit, {data} the third-party data", "Time": f"{minutes:.1f} min"}
+def full_paper() -> Rows:
+    yield {"Run": "Every exhibit, on two workers", "Time": f"{elapsed('n_jobs=2') / 60:.1f} min"}

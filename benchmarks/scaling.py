@@ -1,54 +1,35 @@
-"""How time and memory grow with N. Each size runs in a process of its own."""
+"""How time and memory grow with the number of agents, and with the number of networks."""
 
-import resource
-import subprocess
-import sys
 import tracemalloc
-from collections.abc import Callable
+from functools import partial
 from math import log
-from pathlib import Path
 
-from benchmarks.timing import Rows, five_covariates, formula_of, frame_of, timed
+import numpy as np
 
-SIZES = (100, 200, 500, 1000)
+import simstudy
+from benchmarks.commands import compared, compile_both
+from benchmarks.processes import in_both_versions, in_new_process, peak_megabytes
+from benchmarks.timing import Rows, draw, five_covariates, formula_of, frame_of, timed
+from simstudy.designs import Homophily
+from simstudy.estimators import ESTIMATORS, Sample
+from simstudy.network import Network
+
+SIZES, LARGEST = (100, 200, 500), 1000
+NETWORKS = ((20, 30), (20, 300), (50, 30))  # agents in each, and the smaller number of networks
 
 
-def peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():  # on Linux, ru_maxrss starts at the parent's peak
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+def estimate(network: Network, family: str = "probit", method: str = "weighted_jackknife") -> None:
+    ESTIMATORS[method](Sample(network, family), vcov="dyadic")
 
 
-def measure(size: int) -> None:
-    """Print a weighted jackknife's seconds on two cores, and its arrays' and process's peaks."""
-    from simstudy.estimators import ESTIMATORS, Sample
-
-    def jackknife(network):
-        sample = Sample(network, "probit", n_jobs=2)
-        return ESTIMATORS["weighted_jackknife"](sample, vcov="dyadic")
-
-    jackknife(five_covariates(30))
+def measure(size: int) -> list[float]:
+    """A weighted jackknife's seconds, and its arrays' and its process's peaks."""
+    estimate(five_covariates(30))
     network = five_covariates(size)
-    seconds = min(timed(lambda: jackknife(network))[0] for _ in range(3 if size <= 500 else 1))
+    seconds = min(timed(partial(estimate, network))[0] for _ in range(3))
     tracemalloc.start()  # it slows Python down, so it gets a run of its own
-    jackknife(network)
-    print(seconds, tracemalloc.get_traced_memory()[1] / 1e6, peak_megabytes())
-
-
-def through_fit(size: int) -> None:
-    """The same from a data frame, as a user would."""
-    import simstudy
-
-    frame = frame_of(five_covariates(size))
-    seconds, _ = timed(lambda: simstudy.fit(formula_of(frame), frame, n_jobs=2))
-    print(seconds, peak_megabytes())
-
-
-def in_new_process(function: Callable[[int], None], size: int) -> list[float]:
-    command = [sys.executable, "-m", __name__, function.__name__, str(size)]
-    return [float(figure) for figure in subprocess.check_output(command, text=True).split()]
+    estimate(network)
+    return [seconds, tracemalloc.get_traced_memory()[1] / 1e6, peak_megabytes()]
 
 
 def growth() -> Rows:
@@ -70,10 +51,37 @@ def growth() -> Rows:
         }
 
 
+def through_fit(size: int) -> list[float]:
+    """The weighted probit jackknife from a data frame, as a user would ask for it."""
+    frame = frame_of(five_covariates(size))
+    return [timed(lambda: simstudy.fit(formula_of(frame), frame, n_jobs=1))[0], peak_megabytes()]
+
+
+def in_general_solver(size: int) -> list[float]:
+    """The gamma's split jackknife, whose four subsamples reach the peak of any jackknife."""
+    network = draw("gamma", "dense", size)
+    return [timed(partial(estimate, network, "gamma", "split_jackknife"))[0], peak_megabytes()]
+
+
 def largest() -> Rows:
-    seconds, process = in_new_process(through_fit, SIZES[-1])
-    yield {"N": f"{SIZES[-1]:,}", "Time": f"{seconds:.0f} s", "Whole process": f"{process:.0f} MB"}
+    compile_both()
+    for label, task in (("Probit, by `fit`", through_fit), ("Gamma, split", in_general_solver)):
+        old, new = in_both_versions(task, LARGEST)
+        yield compared(f"{label}, N = {LARGEST:,}: time", old[0], new[0])
+        yield compared(f"{label}, N = {LARGEST:,}: memory", old[1], new[1], "MB")
 
 
-if __name__ == "__main__":
-    globals()[sys.argv[1]](int(sys.argv[2]))
+def many_networks() -> Rows:
+    """Few and many take turns, and the best of five runs counts."""
+    for size, count in NETWORKS:
+        designs = (Homophily(n=size, networks=count * times) for times in (1, 10))
+        networks = [design(np.random.default_rng(0)).network for design in designs]
+        runs = [[timed(partial(estimate, network))[0] for network in networks] for _ in range(5)]
+        few, many = np.min(runs, axis=0)
+        yield {
+            "Agents in each": size,
+            "Networks": f"{count:,}",
+            "Time": f"{1e3 * few:,.0f} ms",
+            "With ten times as many": f"{1e3 * many:,.0f} ms",
+            "Ratio": f"{many / few:.1f}",
+        }

@@ -1,95 +1,82 @@
-"""Everything off the main path, in units of J: a weighted probit jackknife of the same size."""
+"""Other tasks beside release 0.2, in units of J: a weighted probit jackknife of the same size."""
 
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-import statsmodels.api as sm
 
-from benchmarks.peers import AGREEMENT, dummy_design, in_pyfixest
-from benchmarks.timing import Rows, draw, frame_of, timed, typical_seconds
+from benchmarks.commands import compile_both
+from benchmarks.processes import in_both_versions
+from benchmarks.timing import Rows, draw, timed
 from simstudy.averages import estimate_averages, specification_test
-from simstudy.estimators import ESTIMATORS, Sample
-from simstudy.network import Network
+from simstudy.estimators import ESTIMATORS, Estimate, Sample
 
-Task = Callable[[Sample], object]
 WEIGHTED = ESTIMATORS["weighted_jackknife"]
+TEST = partial(specification_test, method="weighted_jackknife")
+REGIMES = ("dense", "medium", "sparse", "very_sparse")
+SIZE, NETWORKS, DRAWS = 50, 8, 99
 
 
-def weighted_test(name: str) -> Task:
-    return partial(specification_test, test=name, method="weighted_jackknife")
+class Task(NamedTuple):
+    run: Callable[[Sample], Estimate]
+    family: str = "probit"
+    regimes: tuple[str, ...] = ("dense",)
+    samples: int = 1  # that one run fits
+    repeats: int = 5
 
 
-def one_pyfixest_fit(network: Network) -> float:
-    frame = frame_of(network, Sample(network, "probit").fit.active)
-    return typical_seconds(partial(in_pyfixest, frame, "probit"), 3)
-
-
-def statsmodels_jackknife(model: Callable[..., object], family: str, network: Network) -> float:
-    """N times one fit on dummies, once its coefficient agrees."""
-    fit = Sample(network, family).fit
-    frame = frame_of(network, fit.active)
-    seconds, peer = timed(lambda: model(frame["y"].to_numpy(), dummy_design(frame)))
-    np.testing.assert_allclose(peer.params[0], fit.parameters[0], rtol=AGREEMENT)
-    return network.size * seconds
-
-
-def gamma(y: np.ndarray, x: np.ndarray) -> object:
-    return sm.GLM(y, x, sm.families.Gamma(sm.families.links.Log())).fit()
-
-
-def negative_binomial(y: np.ndarray, x: np.ndarray) -> object:
-    return sm.NegativeBinomial(y, x).fit(method="bfgs", maxiter=1000, disp=False)
-
-
-PEERS = {
-    "MLE and its standard error": ("pyfixest", one_pyfixest_fit),
-    "Weighted jackknife, gamma": ("statsmodels", partial(statsmodels_jackknife, gamma, "gamma")),
-    "Weighted jackknife, negative_binomial": (
-        "statsmodels",
-        partial(statsmodels_jackknife, negative_binomial, "negative_binomial"),
+TASKS = {
+    "The MLE and its standard error": Task(ESTIMATORS["mle"]),
+    "`bias_reduced`": Task(ESTIMATORS["bias_reduced"]),
+    "Jackknifed marginal effects": Task(estimate_averages),
+    "Weighted transitivity test": Task(TEST),
+    "Weighted reciprocity test": Task(partial(TEST, test="reciprocity")),
+    "A bootstrap draw of Table 3": Task(
+        partial(TEST, bootstrap=DRAWS), regimes=REGIMES, samples=DRAWS + 1, repeats=1
     ),
+    'A draw of `interval="bootstrap"`': Task(
+        partial(WEIGHTED, interval="bootstrap", draws=DRAWS), samples=DRAWS + 1, repeats=1
+    ),
+    **{
+        f"Weighted jackknife, `{family}`": Task(WEIGHTED, family, repeats=3)
+        for family in ("gamma", "negative_binomial", "tobit", "ordered_probit")
+    },
 }
-TASKS: list[tuple[str, Task, str, str, int]] = [
-    ("MLE and its standard error", ESTIMATORS["mle"], "probit", "dense", 50),
-    ("`bias_reduced`", ESTIMATORS["bias_reduced"], "probit", "dense", 50),
-    ("`bias_reduced`, very sparse", ESTIMATORS["bias_reduced"], "probit", "very_sparse", 50),
-    *(
-        ("Weighted reciprocity test", weighted_test("reciprocity"), "probit", "dense", n)
-        for n in (50, 250, 500)
-    ),
-    *(
-        (f"Weighted {name} test", weighted_test(name), "probit", "dense", 50)
-        for name in ("transitivity", "transitive_triangles", "cyclic_triangles")
-    ),
-    *(("Jackknifed marginal effects", estimate_averages, "probit", "dense", n) for n in (50, 500)),
-    *(
-        (f"Weighted jackknife, {family}", WEIGHTED, family, "dense", 50)
-        for family in ("negative_binomial", "gamma", "tobit", "ordered_probit")
-    ),
-]
 
 
-def off_the_main_path() -> Rows:
-    """A task and J alternate, and the best of each counts, because the machine's speed drifts."""
+def measure(name: str) -> dict:
+    """The task's mean seconds and J's, timed in turn, and its estimates where the MLE is finite."""
     warnings.simplefilter("ignore")
-    for name, task, family, regime, size in TASKS:
-        network, reference = draw(family, regime, size), draw("probit", "dense", size)
-        runs = [
-            (
-                timed(partial(WEIGHTED, Sample(reference, "probit")))[0],
-                timed(partial(task, Sample(network, family)))[0],
-            )
-            for _ in range(1 if size > 50 else 15 if family == "probit" else 4)
-        ]
-        unit, seconds = np.min(runs, axis=0)
-        peer, time_peer = PEERS.get(name, ("", None))
+    task, own, unit, finite = TASKS[name], [], [], []
+    task.run(Sample(draw(task.family, "dense", SIZE), task.family))  # loads the kernels
+    for regime, seed in product(task.regimes, range(NETWORKS)):
+        network, reference = (
+            draw(task.family, regime, SIZE, seed),
+            draw("probit", "dense", SIZE, seed),
+        )
+        for _ in range(task.repeats):
+            runs = [timed(partial(WEIGHTED, Sample(reference, "probit")))[0] for _ in range(5)]
+            seconds, result = timed(partial(task.run, Sample(network, task.family)))
+            own.append(seconds / task.samples), unit.append(np.median(runs))
+        if result.status == "ok":
+            finite += zip(result.estimate, result.std_error, strict=True)
+    return {"seconds": np.mean(own), "unit": np.mean(unit), "estimates": finite}
+
+
+def beside_the_release() -> Rows:
+    compile_both()
+    for name in TASKS:
+        old, new = in_both_versions(measure, name)
+        before, after = np.array(old["estimates"]), np.array(new["estimates"])
         yield {
             "Task": name,
-            "N": size,
-            "Time": f"{1e3 * seconds:,.1f} ms",
-            "In J": f"{seconds / unit:.1f}",
-            "J": f"{1e3 * unit:,.1f} ms",
-            "Peer": f"{peer} {1e3 * time_peer(network):,.0f} ms" if time_peer else "",
+            "0.2": f"{old['seconds'] / old['unit']:.1f} J",
+            "Now": f"{new['seconds'] / new['unit']:.1f} J",
+            "Time": f"{1e3 * new['seconds']:,.1f} ms",
+            "Ratio of times": f"{new['seconds'] / old['seconds']:.2f}",
+            "J, then and now": f"{1e3 * old['unit']:.1f}, {1e3 * new['unit']:.1f} ms",
+            "Largest change, in standard errors": f"{np.max(abs(after - before) / before[:, 1:]):.0e}",
         }

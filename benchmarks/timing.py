@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from statistics import median
-from time import perf_counter
+from time import process_time
 from typing import TypeVar
 
 import numpy as np
@@ -16,9 +16,10 @@ Result = TypeVar("Result")
 
 
 def timed(function: Callable[[], Result]) -> tuple[float, Result]:
-    start = perf_counter()
+    """The seconds of CPU that it takes, and its result."""
+    start = process_time()
     result = function()
-    return perf_counter() - start, result
+    return process_time() - start, result
 
 
 def typical_seconds(function: Callable[[], object], repeats: int = 9) -> float:
