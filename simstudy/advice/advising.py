@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from simstudy.advice.facts import Facts
+from simstudy.advice.fit_settings import Settings
 from simstudy.advice.rules import COEFFICIENTS, Rule, Situation
-from simstudy.advice.settings import Settings
 from simstudy.arrays import Floats
 from simstudy.errors import SimstudyWarning
 from simstudy.estimators import Estimate, Sample

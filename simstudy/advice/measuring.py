@@ -3,7 +3,7 @@
 import numpy as np
 
 from simstudy.advice.advising import Advice, advise
-from simstudy.advice.settings import Settings
+from simstudy.advice.fit_settings import Settings
 from simstudy.errors import EstimationError
 from simstudy.estimators import Estimate, Sample
 from simstudy.solver import Status

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simstudy.advice.facts import Facts
-from simstudy.advice.settings import Settings
+from simstudy.advice.fit_settings import Settings
 from simstudy.families import GAUSSIAN
 from simstudy.messages import Message
 

@@ -14,7 +14,7 @@ from simstudy.errors import InputError
 from simstudy.files import write_if_changed
 from simstudy.paper.comparison import compare
 from simstudy.report.names import estimator_name
-from simstudy.report.tables.layout import Cell, number
+from simstudy.report.tables.table_layout import Cell, number
 from simstudy.study.analysis.performance import with_unseparated
 from simstudy.study.analysis.published import decimals
 from simstudy.study.analysis.results import Results

@@ -16,8 +16,8 @@ from simstudy.paper.datasets import DataFile
 from simstudy.paper.workspace import Workspace
 from simstudy.report.figures.style import figure_style, save_figure
 from simstudy.report.tables.export import write_table
-from simstudy.report.tables.layout import Table
 from simstudy.report.tables.plain import to_text
+from simstudy.report.tables.table_layout import Table
 from simstudy.study.analysis.verdicts import describe
 
 

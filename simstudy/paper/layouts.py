@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from simstudy.paper.cells import Cells
 from simstudy.paper.comparison import published
 from simstudy.report.names import MEASURE_NAMES, estimator_name
-from simstudy.report.tables.layout import Cell, Row, Table, number
+from simstudy.report.tables.table_layout import Cell, Row, Table, number
 from simstudy.study.analysis.published import decimals
 
 # Each regime's name, then the range of its fixed effects as text and as LaTeX.

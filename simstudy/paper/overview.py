@@ -15,7 +15,7 @@ from simstudy.paper.exhibit import Exhibit, FigureExhibit, TableExhibit
 from simstudy.report.figures.style import TEXT_WIDTH, figure_style, save_figure
 from simstudy.report.pages import linked_figure, render
 from simstudy.report.tables.export import USUAL_FORMATS
-from simstudy.report.tables.layout import Table
+from simstudy.report.tables.table_layout import Table
 from simstudy.study.analysis.verdicts import COLUMNS, VERDICTS
 
 CITATION = (

@@ -8,7 +8,7 @@ import numpy as np
 from simstudy.escaping import figure_text, latex_text
 from simstudy.model.results.summary import Panel, Summary, method_name
 from simstudy.report.tables.latex import to_latex
-from simstudy.report.tables.layout import Cell, Table
+from simstudy.report.tables.table_layout import Cell, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

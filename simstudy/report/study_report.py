@@ -25,7 +25,7 @@ from simstudy.report.standard import (
 )
 from simstudy.report.tables.entries import entry
 from simstudy.report.tables.export import USUAL_FORMATS, save_table
-from simstudy.report.tables.layout import Cell, Table, number, own_label
+from simstudy.report.tables.table_layout import Cell, Table, number, own_label
 from simstudy.report.tables.tabulation import table
 from simstudy.report.verdict_tables import not_reproduced, verdict_counts
 from simstudy.study.analysis.published import Published

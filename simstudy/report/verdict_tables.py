@@ -3,7 +3,7 @@
 import pandas as pd
 
 from simstudy.report.selection import Selection
-from simstudy.report.tables.layout import Cell, Table, number
+from simstudy.report.tables.table_layout import Cell, Table, number
 from simstudy.study.analysis.published import decimals
 from simstudy.study.analysis.results import Results
 from simstudy.study.analysis.verdicts import VERDICTS

@@ -47,10 +47,10 @@ def test_every_format_holds_the_librarys_numbers(run):
     result = simstudy.fit(FORMULA, example_data())
     expected = [*result.coef(), *result.marginal_effects().estimate, result.test().estimate]
     flags = ["example", FORMULA, "--marginal-effects", "--test", "transitivity", "--format"]
-    assert_allclose(pd.read_csv(io.StringIO(run(*flags, "csv").out)).estimate, expected)
+    assert_allclose(pd.read_csv(io.StringIO(run(*flags, "csv").out)).estimate, expected, atol=1e-7)
     content = json.loads(run(*flags, "json").out)
     rows = content["coefficients"] + content["marginal_effects"] + content["tests"]
-    assert [row["estimate"] for row in rows] == expected
+    assert_allclose([row["estimate"] for row in rows], expected, atol=1e-7)  # another solver
     for form in ("text", "latex"):
         out = run(*flags, form).out
         assert all(f"{value:.3f}" in out for value in expected[:4])
@@ -88,7 +88,8 @@ def test_remedies_name_flags(run, tmp_path):
     printed = run(*command, "--undirected", "--missing", "drop_agents")
     assert "39 agents, 741 undirected pairs" in printed.out
     assert printed.err == "warning: Dropped 1 agent for missing pairs or values: 1.\n"
-    assert "--method jackknife" in run("example", FORMULA, "--method=mle", "--test=reciprocity").err
+    printed = run("example", FORMULA, "--method=mle", "--test=reciprocity")
+    assert "--method weighted_jackknife" in printed.err
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import json
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -153,10 +153,11 @@ def _compute(
             "--bootstrap applies to tests: add one, as in --test transitivity. For coefficients "
             "and marginal effects, use --interval bootstrap."
         )
-    # Each draw of a bootstrap or a simulation repeats the whole estimator.
+    # Each draw of a bootstrap repeats the whole estimator, and a simulation is never small.
     repeats = options.get("draws", DRAWS) * (options.get("interval") == "bootstrap")
-    jackknives = options.get("relabelings", 1) * (1 + repeats + bootstrap + (simulate or 0))
-    with progress_bar() as progress, single_job(jackknives):
+    jackknives = options.get("relabelings", 1) * (1 + repeats + bootstrap)
+    job = single_job(jackknives) if simulate is None else nullcontext()
+    with progress_bar() as progress, job:
         result = fit(data=_files(data, matrix, options["formula"]), progress=progress, **options)
         tests = [result.test(name, bootstrap) for name in dict.fromkeys(test)]
         summary = result.summary(marginal_effects, tests)

@@ -12,7 +12,7 @@ from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.exhibits.table11 import SIZES
 from simstudy.paper.layouts import HOMOPHILY_NOTE, REGIMES, headings, labels, regime_label
 from simstudy.paper.workspace import Workspace
-from simstudy.report.tables.layout import Cell, Table
+from simstudy.report.tables.table_layout import Cell, Table
 
 MEASURES = {"no_mle": "Full", "no_mle_in_any_sample": "Any"}
 

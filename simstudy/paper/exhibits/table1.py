@@ -6,7 +6,7 @@ from simstudy.paper.cells import Cells
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import HOMOPHILY_NOTE, REGIMES, headings, labels, regime_label
 from simstudy.paper.workspace import Workspace
-from simstudy.report.tables.layout import Table
+from simstudy.report.tables.table_layout import Table
 
 STATISTICS = {
     "density": "Density",

@@ -6,7 +6,7 @@ from simstudy.paper.cells import Cells, measured
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import REGIMES, STOPPING_NOTE, headings, labels
 from simstudy.report.names import MEASURE_NAMES, estimator_name
-from simstudy.report.tables.layout import Cell, Row, Table
+from simstudy.report.tables.table_layout import Cell, Row, Table
 
 ESTIMATORS = ("jackknife", "weighted_jackknife")
 LABELINGS = (1, 10, 50)

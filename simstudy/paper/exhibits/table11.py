@@ -14,7 +14,7 @@ from simstudy.paper.layouts import (
     published_cell,
 )
 from simstudy.report.names import MEASURE_NAMES
-from simstudy.report.tables.layout import Cell, Row, Table
+from simstudy.report.tables.table_layout import Cell, Row, Table
 
 ESTIMATORS = {"mle": "MLE", "jackknife": "J", "weighted_jackknife": "WJ"}
 MEASURES = ("bias", "sd", "rejection")

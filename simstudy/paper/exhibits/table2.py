@@ -9,7 +9,7 @@ from simstudy.paper.layouts import (
     STOPPING_NOTE,
     four_regimes,
 )
-from simstudy.report.tables.layout import Table
+from simstudy.report.tables.table_layout import Table
 
 ESTIMATORS = (
     "mle",

@@ -6,7 +6,7 @@ from simstudy.paper.cells import Cells, measured
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import HOMOPHILY_NOTE, four_regimes
 from simstudy.paper.workspace import Workspace
-from simstudy.report.tables.layout import Table
+from simstudy.report.tables.table_layout import Table
 
 ESTIMATORS = ("mle", "jackknife", "weighted_jackknife")
 MEASURES = ("bias_over_sd", "rejection", "rejection_bootstrap")

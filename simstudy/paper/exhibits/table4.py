@@ -10,7 +10,7 @@ from simstudy.paper.empirical import probit_gravity
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import TERMS, correction_row, headings, labels
 from simstudy.paper.workspace import Workspace
-from simstudy.report.tables.layout import Cell, Table
+from simstudy.report.tables.table_layout import Cell, Table
 
 BLOCKS = {"coefficients": "Coefficients", "marginal_effects": "Marginal effects"}
 

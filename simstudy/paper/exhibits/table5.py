@@ -8,7 +8,7 @@ from simstudy.paper.empirical import transitivity_tests
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import labels
 from simstudy.paper.workspace import Workspace
-from simstudy.report.tables.layout import Cell, Table
+from simstudy.report.tables.table_layout import Cell, Table
 
 NETWORKS = {"trade": ("Trade", trade_links), "law_firm": ("Law firm", law_firm)}
 

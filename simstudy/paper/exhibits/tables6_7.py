@@ -15,7 +15,7 @@ from simstudy.paper.evidence.maxima import likelihoods
 from simstudy.paper.exhibit import TableExhibit
 from simstudy.paper.layouts import TERMS, correction_row, headings, labels, published_cell
 from simstudy.paper.workspace import Workspace
-from simstudy.report.tables.layout import Cell, Row, Table, number
+from simstudy.report.tables.table_layout import Cell, Row, Table, number
 
 COVARIATES = ("log_distance", "border", "language", "colony", "trade_agreement")
 MODELS = {

@@ -20,7 +20,7 @@ from simstudy.paper.layouts import (
 )
 from simstudy.paper.workspace import Workspace
 from simstudy.report.names import MEASURE_NAMES, estimator_name
-from simstudy.report.tables.layout import Cell, Row, Table
+from simstudy.report.tables.table_layout import Cell, Row, Table
 from simstudy.study.analysis.performance import summarise
 
 ESTIMATORS = ("mle", "jackknife", "weighted_jackknife", "conditional_logit")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.report.selection import Selection
-from simstudy.report.tables.layout import Cell, number
+from simstudy.report.tables.table_layout import Cell, number
 from simstudy.report.uncertainty import VERDICT_SIGNS
 from simstudy.study.analysis.measures import AT_A_LEVEL
 from simstudy.study.analysis.published import Published, decimals

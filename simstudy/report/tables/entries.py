@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from simstudy.report.names import COUNTS, Names
-from simstudy.report.tables.layout import Cell, number
+from simstudy.report.tables.table_layout import Cell, number
 from simstudy.report.uncertainty import signs
 from simstudy.study.analysis.measures import rate_interval
 

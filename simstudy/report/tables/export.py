@@ -8,8 +8,8 @@ from simstudy.errors import check_choice
 from simstudy.files import write_if_changed
 from simstudy.report.pages import render
 from simstudy.report.tables.latex import to_latex
-from simstudy.report.tables.layout import Table
 from simstudy.report.tables.plain import to_csv, to_markdown
+from simstudy.report.tables.table_layout import Table
 from simstudy.report.tables.word import to_word
 
 TABLE_FORMATS: dict[str, Callable[[Table], str | bytes]] = {

@@ -9,7 +9,7 @@ from simstudy.report.grouping import groups, splitting
 from simstudy.report.names import Names
 from simstudy.report.selection import Selection
 from simstudy.report.tables.beside import SOURCE
-from simstudy.report.tables.layout import Cell, Row, Table
+from simstudy.report.tables.table_layout import Cell, Row, Table
 
 _SELF_EVIDENT = ("estimator", "measure", "term", "design")  # their values need no heading
 

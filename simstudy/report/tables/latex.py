@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from simstudy.errors import SimstudyWarning
 from simstudy.escaping import latex_text
-from simstudy.report.tables.layout import Row, Table, column_widths, errors_beneath, placed
+from simstudy.report.tables.table_layout import Row, Table, column_widths, errors_beneath, placed
 
 _ROWS_PER_PAGE = 40
 _TYPE_SIZES = {"small": 94, "footnotesize": 104}  # the characters that fit in 6.5 inches

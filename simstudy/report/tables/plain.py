@@ -6,7 +6,7 @@ import textwrap
 from typing import TypeVar
 
 from simstudy.escaping import joined, markdown_text, plain_text, spreadsheet_text
-from simstudy.report.tables.layout import (
+from simstudy.report.tables.table_layout import (
     Cell,
     Row,
     Table,

@@ -27,8 +27,8 @@ from simstudy.report.tables.beside import COMPARED, SOURCE, side_by_side, with_v
 from simstudy.report.tables.entries import entry, with_spread
 from simstudy.report.tables.export import save_table
 from simstudy.report.tables.grid import arrangement, laid_out
-from simstudy.report.tables.layout import Table, own_label
 from simstudy.report.tables.plain import to_text
+from simstudy.report.tables.table_layout import Table, own_label
 from simstudy.study.analysis.published import Published
 
 _USUAL_NOTES = "{notes}"  # in a user's notes, stands for ours

@@ -6,7 +6,7 @@ from typing import Any
 
 from simstudy.errors import SimstudyError
 from simstudy.escaping import plain_text
-from simstudy.report.tables.layout import Cell, Table, column_widths, errors_beneath, placed
+from simstudy.report.tables.table_layout import Cell, Table, column_widths, errors_beneath, placed
 
 _PAGE_POINTS = 468  # 6.5 inches
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\ufffe\uffff]+")

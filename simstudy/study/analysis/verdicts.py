@@ -130,7 +130,7 @@ def _error_of_few_events(cell: Any) -> float:
     from scipy.stats import fisher_exact, norm  # imported late, as it takes half a second
 
     printed, ours, theirs = float(cell.published), cell.replications, cell.paper_replications
-    if ours >= theirs:
+    if not ours < theirs or math.isnan(cell.value):
         return 0.0
     counts = [[round(n * p), n - round(n * p)] for n, p in [(ours, cell.value), (theirs, printed)]]
     return abs(cell.value - printed) / max(1.0, norm.isf(fisher_exact(counts).pvalue / 2))

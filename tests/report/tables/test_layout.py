@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 from simstudy.report.tables.export import write_table
-from simstudy.report.tables.layout import Cell, Table, number
 from simstudy.report.tables.plain import to_csv, to_markdown, to_text
+from simstudy.report.tables.table_layout import Cell, Table, number
 
 NAME = r"[*] \input{x} 5% & $a_b^c$ #1 ~ <|>"
 TABLE = Table(
