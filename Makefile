@@ -6,7 +6,7 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python;
 PINS ?= --constraint constraints.txt
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile --prefer-binary --only-binary numba,llvmlite $(PINS)
-STUDIES := map sparsity size power jochmans2018 jochmans_otsu graham2017
+STUDIES := map sparsity size power networks jochmans2018 jochmans_otsu graham2017
 
 .PHONY: replicate quick studies validation test lint docs check-wheel bench python-is-gone
 
@@ -25,6 +25,8 @@ studies: .venv/installed  ## the shipped studies, into paper_tables/studies/
 validation: .venv/installed  ## the numbers behind docs/validation.md
 	$(BIN)/simstudy run study=validation
 	cp outputs/validation/summary.csv paper_tables/studies/validation.csv
+	$(BIN)/simstudy run study=advice
+	cp outputs/advice/summary.csv paper_tables/studies/advice.csv
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto $(ARGS)

@@ -71,6 +71,7 @@ def beside_the_release() -> Rows:
     for name in TASKS:
         old, new = in_both_versions(measure, name)
         before, after = np.array(old["estimates"]), np.array(new["estimates"])
+        change = np.max(abs(after - before) / before[:, 1:])
         yield {
             "Task": name,
             "0.2": f"{old['seconds'] / old['unit']:.1f} J",
@@ -78,5 +79,5 @@ def beside_the_release() -> Rows:
             "Time": f"{1e3 * new['seconds']:,.1f} ms",
             "Ratio of times": f"{new['seconds'] / old['seconds']:.2f}",
             "J, then and now": f"{1e3 * old['unit']:.1f}, {1e3 * new['unit']:.1f} ms",
-            "Largest change, in standard errors": f"{np.max(abs(after - before) / before[:, 1:]):.0e}",
+            "Largest change, in standard errors": f"{change:.0e}",
         }

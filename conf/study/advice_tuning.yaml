@@ -5,7 +5,7 @@ replications: 200
 seed: 1
 estimator:
   default: {_target_: simstudy.advice.default}
-  advised: {_target_: simstudy.advice.advised}
+  advised: {_target_: simstudy.advice.advised, bootstrap_draws: 19}
   said: {_target_: simstudy.advice.said}
 estimators: [default, advised, said]
 dgp: {covariates: normal, spread: 1.5, layout_seed: 1}
@@ -39,6 +39,12 @@ cases:
   undirected_networks:
     dgp: {directed: false, family: logit}
     grid: {size: {networks: [4, 50, 250], n: [14, 14, 12], mean_degree: [4, 4, 4]}}
+  sparse_networks:
+    dgp: {networks: 300, n: 12, mean_degree: 2}
+    grid: {beta: [0.5, 1, 1.5], directed: [true, false]}
+  tiny_networks:
+    dgp: {networks: 300, n: 8, mean_degree: 3}
+    grid: {size: {family: [probit, probit, logit, logit], beta: [0.5, 1, 0.85, 1.7]}}
   counts:
     dgp: {family: poisson, beta: 0.5}
     grid: {size: {n: [20, 50, 50, 10], spread: [1, 1.5, 4, 1], networks: [1, 1, 1, 30]}}

@@ -101,6 +101,13 @@ cases:
   gaps_poisson: {dgp: {<<: *continuous, family: poisson, beta: 0.5, missing: 0.3}}
   bipartite_poisson: {dgp: {<<: *continuous, family: poisson, beta: 0.5, n: 30, receivers: 80}}
 
+  # Averages and tests in many networks
+  networks:
+    dgp: {covariates: normal, spread: 1.5}
+    grid: {size: {networks: [3, 8, 20, 50], n: [18, 30, 20, 12], mean_degree: [6, 8, 6, 4]}}
+    estimators: [effects_hc3, reduced_effects, reduced_effects_bootstrap, reciprocity, transitivity, transitive]
+    replications: 250
+
   # Very unequal agents
   unequal_probit:
     dgp: &hubs {covariates: normal, effect_shape: exponential, spread: 3.0, mean_degree: 12}

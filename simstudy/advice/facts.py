@@ -78,9 +78,18 @@ class Facts:
         return float(np.sum(1 / counts) / np.sqrt(counts.sum() / 2 * copies))
 
     @cached_property
-    def signal(self) -> float:
-        """The standard deviation of the fitted index within networks: how predictable links are."""
-        return float(bias_reduced_fit(self.sample).index()[0][self.fit.active].std())
+    def second_order_bias(self) -> float:
+        """About the most that `bias_reduced` leaves, in standard errors. It can be far less."""
+        return self.bias / self.pairs_per_effect
+
+    @cached_property
+    def networks_worth(self) -> float:
+        """How many complete networks have as many effects, with as many pairs behind each."""
+        return len(self._pairs_of_effects) / 2 / (self.pairs_per_effect + 1)
+
+    @cached_property
+    def agents_per_network(self) -> float:
+        return self.network.size / len(self.network.layout)
 
     @cached_property
     def degree(self) -> float:

@@ -1,11 +1,14 @@
 """Estimators for a study of the advice itself: what a user gets who ignores it, or follows it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from simstudy.advice.advising import Advice, advise
 from simstudy.advice.fit_settings import Settings
 from simstudy.errors import EstimationError
 from simstudy.estimators import Estimate, Sample
+from simstudy.estimators.inference.intervals import DRAWS
 from simstudy.solver import Status
 
 
@@ -14,9 +17,15 @@ def default(sample: Sample) -> Estimate:
     return _as_fit_does(sample, Settings())
 
 
-def advised(sample: Sample) -> Estimate:
-    """What it gives when called again with the recommended ones."""
-    return _as_fit_does(sample, _advice(sample).settings)
+def advised(sample: Sample, bootstrap_draws: int = DRAWS) -> Estimate:
+    """What it gives when called again with the recommended ones.
+
+    A bootstrap of 19 draws covers as often as one of 199, with a longer interval.
+    """
+    settings = _advice(sample).settings
+    if settings.bootstraps:
+        settings = replace(settings, draws=bootstrap_draws)
+    return _as_fit_does(sample, settings)
 
 
 def said(sample: Sample) -> Estimate:

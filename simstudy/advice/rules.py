@@ -59,8 +59,7 @@ class Rule:
 
 
 _BIAS_REDUCED, _HC3 = {"method": "bias_reduced"}, {"vcov": "dyadic_hc3"}
-_WEIGHTED = {"method": "weighted_jackknife"}
-_MOST_REMAINING_BIAS = {"subsamples": 0.2, "formula": 1.5}
+_WEIGHTED, _BOOTSTRAP = {"method": "weighted_jackknife"}, {"interval": "bootstrap"}
 _PERSISTENT = 2.5  # a z statistic
 _SEPARATED_SUBSAMPLES = (
     "a term separates the outcome, or has no variation left, in {s.separated_subsamples} of the "
@@ -70,18 +69,33 @@ _LEVERAGE = (
     "some pairs pull so hard on their own fitted values that the standard errors are too small "
     "(a correction for that adds up to {f.leverage:.0%})"
 )
-_NOTHING_COVERS = "no setting gives a reliable interval here, since "
+_TOO_FEW_PAIRS = "the agents have too few pairs each for so much data"
+_SIMULATE = "To measure it on networks like yours, use try_estimators or --simulate."
 
 
 def _plain_jackknife(s: Situation) -> bool:
     return s.correction == "subsamples" and s.settings.method != _WEIGHTED["method"]
 
 
+def _too_much_bias(f: Facts, s: Situation) -> bool:
+    if s.correction == "subsamples":
+        return f.remaining_bias > (0.15 if f.pairs_per_effect < 20 else 0.28)
+    return s.correction == "formula" and f.remaining_bias > 1.5
+
+
 def _too_much_leverage(f: Facts, s: Situation) -> bool:
     if s.correction == "penalty":  # with few pairs, the penalty already widens the interval
-        return f.pairs_per_effect >= 21 and f.leverage > 0.07
-    # In a binary model the MLE's standard error has room to spare for a corrected estimate.
-    return f.leverage > (0.3 if f.family.binary else 0.1)
+        return f.pairs_per_effect >= 21 and f.leverage > 0.08
+    # A correction that shrinks the estimate leaves the MLE's standard error with room to spare.
+    return f.leverage > (0.27 if f.family.biased else 0.13)
+
+
+def _second_order_matters(f: Facts, s: Situation) -> bool:
+    return s.correction == "penalty" and f.second_order_bias > 0.55
+
+
+def _could_bootstrap(f: Facts, s: Situation) -> bool:
+    return not s.settings.bootstraps and f.persistence <= _PERSISTENT
 
 
 COEFFICIENTS = (
@@ -112,18 +126,14 @@ COEFFICIENTS = (
     Rule(
         "the MLE's bias, about {f.bias:.1f} standard errors, is too large for this correction to "
         "remove",
-        lambda f, s: (
-            f.family.binary
-            and s.correction in _MOST_REMAINING_BIAS
-            and f.remaining_bias > _MOST_REMAINING_BIAS[s.correction]
-        ),
+        lambda f, s: f.family.binary and _too_much_bias(f, s),
         "complete, strong, gaps, bipartite, villages, networks",
         _BIAS_REDUCED,
     ),
     Rule(
         "the correction lands {s.surprise:.1f} standard errors from where the formula for the bias "
         "puts it, as it does when a few subsamples dominate",
-        lambda f, s: f.family.binary and s.surprise > 1,
+        lambda f, s: f.family.binary and s.surprise > 1.3,
         "complete, dummy",
         _BIAS_REDUCED,
     ),
@@ -137,7 +147,7 @@ COEFFICIENTS = (
         "this family's coefficients have no first-order bias, so with these data a correction "
         "mostly adds noise",
         lambda f, s: (
-            not f.family.biased and s.correction and (f.leverage > 0.1 or s.surprise > 0.3)
+            not f.family.biased and s.correction and (f.leverage > 0.13 or s.surprise > 0.3)
         ),
         "counts, flows, linear",
         {"method": "mle"},
@@ -169,22 +179,43 @@ COEFFICIENTS = (
         {"vcov": "dyadic"},
     ),
     Rule(
+        f"{_TOO_FEW_PAIRS}, so that even the bias-reduced estimate can keep a bias which only the "
+        "bootstrap's interval allows for",
+        lambda f, s: _second_order_matters(f, s) and _could_bootstrap(f, s),
+        "networks, strong_networks, undirected_networks",
+        _BOOTSTRAP,
+    ),
+    Rule(
         _LEVERAGE,
         lambda f, s: s.plain_errors and _too_much_leverage(f, s),
         "complete, unequal, counts, flows, linear, other",
         _HC3,
     ),
     Rule(
-        _NOTHING_COVERS + "the agents have too few pairs each for so much data. In simulations "
-        "like this the best interval covered 45 to 91% of the time",
-        lambda f, s: f.family.binary and s.correction != "conditions" and _beyond_repair(f),
-        "networks, strong_networks, undirected_networks",
+        f"no setting is sure to give a reliable interval here, since {_TOO_FEW_PAIRS}. In "
+        "simulations with under 12 agents in a network, or under 3 links an agent, even the "
+        "bootstrap's 95% interval covered 72 to 99% of the time",
+        lambda f, s: (
+            _second_order_matters(f, s)
+            and (f.agents_per_network < 12 or (f.degree < 3 and f.second_order_bias > 1.5))
+        ),
+        "tiny_networks, sparse_networks",
+        hint=_SIMULATE,
     ),
     Rule(
-        _NOTHING_COVERS + "the agents have too few pairs each for so much data. In simulations "
-        "like this, intervals for a dispersion, a shape or a cut covered 0 to 91% of the time",
+        f"no setting is sure to give a reliable interval here, since {_TOO_FEW_PAIRS}, and the "
+        "bootstrap cannot imitate residuals that persist. In simulations of independent networks "
+        "like these, the usual 95% interval covered 23 to 98% of the time",
+        lambda f, s: _second_order_matters(f, s) and f.persistence > _PERSISTENT,
+        "strong_networks, undirected_networks",
+    ),
+    Rule(
+        f"no setting is sure to give a reliable interval here, since {_TOO_FEW_PAIRS}. In "
+        "simulations like this, 95% intervals covered as little as 69% of the time in a gamma "
+        "model, 54% in an ordered probit and 0% for a negative binomial's dispersion",
         lambda f, s: f.family.biased and not f.family.binary and f.smallness > 0.4,
         "other",
+        hint=_SIMULATE,
     ),
     Rule(
         "the standard errors rest on the equivalent of {f.clusters:.0f} equal clusters, and with "
@@ -215,24 +246,29 @@ COEFFICIENTS = (
 )
 
 
-def _beyond_repair(f: Facts) -> bool:
-    if not f.network.directed:
-        return f.bias > f.pairs_per_effect
-    return f.bias > 16 and (f.signal > 1.8 or f.pairs_per_effect < 7)
+def _uncorrected_averages(f: Facts, s: Situation) -> bool:
+    return s.correction == "penalty" and f.networks_worth >= 2
 
 
 AVERAGES = (
     Rule(
+        "the usual intervals do not allow for the bias that averages keep at the bias-reduced fit",
+        lambda f, s: _uncorrected_averages(f, s) and _could_bootstrap(f, s),
+        "study=validation",
+        _BOOTSTRAP,
+    ),
+    Rule(
+        "averages at the bias-reduced fit are not corrected themselves. In simulations of many "
+        "networks, marginal effects were 0.8 to 4.3 standard errors too near zero",
+        _uncorrected_averages,
+        "study=validation",
+    ),
+    Rule(
         "with so few links, or so few pairs without one, the usual intervals of averages are too "
         "short",
-        lambda f, s: (
-            s.correction == "penalty"
-            and not s.settings.bootstraps
-            and f.degree < 5
-            and f.persistence <= _PERSISTENT
-        ),
+        lambda f, s: s.correction == "penalty" and f.degree < 5 and _could_bootstrap(f, s),
         "study=validation",
-        {"interval": "bootstrap"},
+        _BOOTSTRAP,
     ),
     Rule(
         "an effect rests on {f.pairs_per_effect:.0f} pairs on average, which makes the intervals "
@@ -274,10 +310,11 @@ TESTS = (
         hint=Message("For the test, fit with ", _WEIGHTED, "."),
     ),
     Rule(
-        "the networks are too small for their number, so even the corrected test is biased and "
-        "can reject a true model far too often",
-        lambda f, s: s.correction and f.smallness > 0.4,
-        "networks",
+        f"{_TOO_FEW_PAIRS}, so even the corrected test is biased. In simulations like this, a 5% "
+        "test of transitivity or triangles rejected a true model 14 to 100% of the time, and one "
+        "of reciprocity up to 13%",
+        lambda f, s: s.correction and f.smallness > 0.2,
+        "study=validation",
     ),
     Rule(
         "a pair's residuals persist from one network to the next, which the test's standard error "
