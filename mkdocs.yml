@@ -8,18 +8,20 @@ nav:
   - Home: README.md
   - Tutorials:
       - docs/tutorial.md
+      - docs/villages.md
+      - docs/comparing.md
   - How-to guides:
       - docs/fitting.md
+      - docs/estimators.md
+      - docs/networks.md
       - docs/incomplete.md
       - docs/studies.md
-      - docs/comparing.md
       - docs/figures.md
       - docs/extending.md
       - docs/replicating.md
       - docs/clusters.md
       - docs/upgrading.md
   - Explanation:
-      - docs/estimators.md
       - docs/methods.md
       - docs/validation.md
       - docs/verdicts.md

@@ -1,9 +1,12 @@
 """The errors and warnings that simstudy raises on purpose."""
 
+import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from itertools import takewhile
 from numbers import Integral
+from traceback import walk_stack
 
 from simstudy.messages import Message, Part
 
@@ -32,8 +35,12 @@ class SimstudyWarning(_Explained, UserWarning):
     """The result stands, but needs care in reading."""
 
 
-def warn(*parts: Part) -> None:
-    warnings.warn(SimstudyWarning(*parts), stacklevel=3)
+def warn(*parts: Part, category: type[SimstudyWarning] = SimstudyWarning) -> None:
+    """The warning points to the user's own line, however deep in the package it arises."""
+    frames = (frame for frame, _ in walk_stack(sys._getframe()))
+    packages = (frame.f_globals.get("__name__", "").partition(".")[0] for frame in frames)
+    ours = takewhile({"simstudy", "contextlib", "functools"}.__contains__, packages)
+    warnings.warn(category(*parts), stacklevel=len(list(ours)) + 1)
 
 
 def check_choice(kind: str, value: object, valid: Iterable[str]) -> None:

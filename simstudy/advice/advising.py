@@ -36,7 +36,7 @@ class Advice:
     cautions: tuple[Message, ...]
 
     def sentence(self, lead: str = "Recommended:") -> Message:
-        return Message(f"{lead} ", self.recommended, f", because {', and '.join(self.reasons)}.")
+        return Message(f"{lead} ", self.recommended, f", because {'; and '.join(self.reasons)}.")
 
 
 def advise(

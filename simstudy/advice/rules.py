@@ -179,7 +179,7 @@ COEFFICIENTS = (
         {"vcov": "dyadic"},
     ),
     Rule(
-        f"{_TOO_FEW_PAIRS}, so that even the bias-reduced estimate can keep a bias which only the "
+        "with so few pairs an agent, even the bias-reduced estimate can keep a bias, which the "
         "bootstrap's interval allows for",
         lambda f, s: _second_order_matters(f, s) and _could_bootstrap(f, s),
         "networks, strong_networks, undirected_networks",

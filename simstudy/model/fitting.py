@@ -1,6 +1,5 @@
 """`simstudy.fit`: a formula and a table in, a result out."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -9,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from simstudy.advice import Recommendation, Settings, advise
-from simstudy.errors import InputError, check_choice, check_integer
+from simstudy.errors import InputError, check_choice, check_integer, warn
 from simstudy.estimators import Sample
 from simstudy.estimators.inference.intervals import DRAWS
 from simstudy.families import Family, find_family
@@ -179,7 +178,7 @@ def _estimate(
     remarks.describe_rare_terms(estimate, model.network, notes)
     advice = advise(sample, settings, estimate)
     if advice.recommended:
-        warnings.warn(Recommendation(advice.sentence()), stacklevel=5)
+        warn(advice.sentence(), category=Recommendation)
         notes.insert(0, advice.sentence())
     for caution in advice.cautions:
         notes.warn(caution)

@@ -117,8 +117,9 @@ def test_the_effective_number_of_clusters_is_that_of_equal_ones():
 
 
 def test_the_summary_says_it_once_in_the_users_own_terms(capsys):
-    with pytest.warns(SimstudyWarning, match="Recommended"):
+    with pytest.warns(SimstudyWarning, match="Recommended") as warned:
         result = simstudy.fit(FORMULA, example_data(), method="mle")
+    assert [warning.filename for warning in warned] == [__file__]
     assert result.recommended == {"method": "bias_reduced"}
     assert str(result).count('method="bias_reduced"') == 1
     main(["fit", "example", FORMULA, "--method", "mle"])
