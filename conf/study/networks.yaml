@@ -31,5 +31,6 @@ figures:
     col: n
     row: family
     estimators: [weighted_jackknife, analytical, bias_reduced]
-    scales: {networks: log}
+    scales: {networks: log, median_bias: linear}
+    limits: {median_bias: [-0.55, 0.12]}
     caption: More networks do not shrink the bias that a correction leaves. Larger ones do.

@@ -68,6 +68,8 @@ def _on_joblib(schedule: Schedule, experiments: Experiments, workers: int) -> Ch
         initargs=(os.getpid(),),
     )
     task = joblib.delayed(compute_packed)
+    # joblib replaces a worker whose memory has grown, as over many designs. No work is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
     try:
         with ExitStack() as stack:
             with interrupts_held():
