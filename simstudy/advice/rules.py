@@ -194,7 +194,7 @@ COEFFICIENTS = (
     Rule(
         f"no setting is sure to give a reliable interval here, since {_TOO_FEW_PAIRS}. In "
         "simulations with under 12 agents in a network, or under 3 links an agent, even the "
-        "bootstrap's 95% interval covered 72 to 99% of the time",
+        "bootstrap's 95% interval covered 77 to 97% of the time",
         lambda f, s: (
             _second_order_matters(f, s)
             and (f.agents_per_network < 12 or (f.degree < 3 and f.second_order_bias > 1.5))

@@ -82,7 +82,7 @@ def estimate_averages(
     check_choice("target", target, ("conditional", "population"))
     check_interval(interval, draws, level)
     if fit is not None and method != "mle":
-        raise InputError("The jackknife corrects the MLE only; plug other fits in with 'mle'.")
+        raise InputError("The jackknife corrects only the MLE. With another fit, use method='mle'.")
     chosen = [one for entry in averages for one in _expand(entry, sample.network)]
     for average in chosen:
         if not isinstance(average, PairAverage):

@@ -169,7 +169,7 @@ def _estimate(
     if separated and settings.estimator.needs_mle:
         raise remarks.refuse_separation(model, sample.fit)
     if separated:
-        notes.warn(f"{remarks.separation(model, sample.fit)} The penalty keeps it finite.")
+        notes.warn(f"{remarks.separation(model, sample.fit)} The penalty keeps this one finite.")
     remarks.describe_removed(model, sample.fit, notes)
     remarks.describe_settings(model, settings, notes)
 

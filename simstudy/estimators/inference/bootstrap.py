@@ -81,7 +81,7 @@ def count_failures(failed: int, count: int, cause: str = "") -> None:
     if failed > count / 2:
         raise EstimationError(f"{message}. ", _WITHOUT)
     if failed:
-        warn(f"{message}; the result rests on the rest.")
+        warn(f"{message}, so the result uses only the others.")
 
 
 def _check_poisson(fit: Fit) -> None:

@@ -69,7 +69,9 @@ def build_model(
     try:
         family = resolve_family(family, dataset.outcome)
     except InputError as error:
-        raise InputError(f"The outcome {outcome_name} does not suit. ", error.message) from error
+        raise InputError(
+            f"The outcome {outcome_name} does not suit the family. ", error.message
+        ) from error
 
     build = partial(_estimable, formula=formula, structure=structure, family=family, blank=blank)
     model, reasons = build(dataset)

@@ -205,7 +205,8 @@ class Result(MaketablesPlugIn):
         sample, settings = self.sample, self.settings
         if not self._mle_exists:
             raise EstimationError(
-                f"{remarks.separation(self._model, sample.fit)} Tests need it: remove the term."
+                f"{remarks.separation(self._model, sample.fit)} A specification test needs one, "
+                "so remove the term."
             )
         method, notes = settings.estimator.tests, Notes()
         with notes.recording():

@@ -46,7 +46,9 @@ def wald_test(
     variance = matrix[:, used] @ covariance[np.ix_(used, used)] @ matrix[:, used].T
     errors = np.sqrt(np.diag(variance))
     if not (np.isfinite(variance).all() and errors.all()):
-        raise EstimationError("A hypothesis restricts nothing that has a standard error.")
+        raise EstimationError(
+            "A hypothesis involves no coefficient that has a standard error. Remove it."
+        )
     correlation, z = variance / np.outer(errors, errors), gaps / errors
     solution, _, rank, _ = np.linalg.lstsq(correlation, z, rcond=1e-12)
     if not np.allclose(correlation @ solution, z, atol=1e-6):
