@@ -81,12 +81,12 @@ def test_nothing_is_said_of_a_sound_network(design):
 
 
 def test_where_nothing_covers_the_user_is_told_and_it_is_true():
-    design = Homophily(n=12, networks=120, beta=2, mean_degree=4, **NORMAL)
+    design = Homophily(n=12, networks=300, beta=1.5, mean_degree=2, **NORMAL)
     (caution,) = advise(draw(design), Settings("bias_reduced")).cautions
     assert "No setting" in caution
     assert "%" in caution
     estimates = [Settings("bias_reduced").coefficients(draw(design, seed)) for seed in range(6)]
-    assert np.mean([(e.estimate - 2) / e.std_error for e in estimates]) < -1.5
+    assert np.mean([(e.estimate - 1.5) / e.std_error for e in estimates]) < -1.5
 
 
 def test_a_users_own_family_gets_the_same_advice():
