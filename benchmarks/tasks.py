@@ -79,5 +79,5 @@ def beside_the_release() -> Rows:
             "Time": f"{1e3 * new['seconds']:,.1f} ms",
             "Ratio of times": f"{new['seconds'] / old['seconds']:.2f}",
             "J, then and now": f"{1e3 * old['unit']:.1f}, {1e3 * new['unit']:.1f} ms",
-            "Largest change, in standard errors": f"{change:.0e}",
+            "Largest change, in standard errors": f"{change:.1e}",
         }
