@@ -259,9 +259,11 @@ AVERAGES = (
     ),
     Rule(
         "averages at the bias-reduced fit are not corrected themselves. In simulations of many "
-        "networks, marginal effects were 0.8 to 4.3 standard errors too near zero",
+        "networks, marginal effects were 1 to 3.6 standard errors too near zero, while the "
+        "jackknife's were off by 0.2 at most",
         _uncorrected_averages,
         "study=validation",
+        hint=Message("Compare with the averages from ", _WEIGHTED, "."),
     ),
     Rule(
         "with so few links, or so few pairs without one, the usual intervals of averages are too "
@@ -311,9 +313,9 @@ TESTS = (
     ),
     Rule(
         f"{_TOO_FEW_PAIRS}, so even the corrected test is biased. In simulations like this, a 5% "
-        "test of transitivity or triangles rejected a true model 14 to 100% of the time, and one "
-        "of reciprocity up to 13%",
-        lambda f, s: s.correction and f.smallness > 0.2,
+        "test of transitivity or triangles rejected a true model 23 to 99% of the time, and one "
+        "of reciprocity up to 10%",
+        lambda f, s: s.correction and f.smallness > 0.25,
         "study=validation",
     ),
     Rule(
