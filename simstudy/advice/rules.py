@@ -306,7 +306,8 @@ def _one_complete(f: Facts) -> bool:
 
 TESTS = (
     Rule(
-        "a test at the uncorrected MLE is badly biased, and often rejects a true model",
+        "a test at the uncorrected MLE can be badly biased. That of transitivity nearly always "
+        "rejects a true model",
         lambda f, s: s.correction is None,
         "study=power",
         hint=Message("For the test, fit with ", _WEIGHTED, "."),
