@@ -85,6 +85,7 @@ def _start(root: Path, arguments: Sequence[str], environment: dict[str, str]) ->
     """Python looks in its working folder first, which chooses the version of simstudy."""
     output, errors = TemporaryFile("w+"), TemporaryFile("w+")  # noqa: SIM115, `_finish` closes them
     variables = os.environ | {"PYTHONPATH": str(CHECKOUT)} | environment
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # or every run would compile each library
     if data := variables.get("SIMSTUDY_DATA"):
         variables["SIMSTUDY_DATA"] = str(Path(data).expanduser().resolve())
     command = [sys.executable, *arguments]

@@ -13,6 +13,7 @@ from benchmarks.timing import Rows, timed
 
 FILES = ("microfi_households.csv", "microfi_edges.txt")
 FORMULA = "1 ~ same(religion) + same(roof) + absdiff(rooms) | o^village + d^village"
+FEW = 6  # villages for a trial fit; in the first two alone, religion separates the outcome
 
 
 def read(folder: str, villages: int | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -33,7 +34,7 @@ def in_simstudy(folder: str, method: str) -> list:
         return simstudy.fit(FORMULA, links, agents=households, **settings).coef().tolist()
 
     warnings.simplefilter("ignore")
-    fit(*read(folder, 2))  # loads the kernels
+    fit(*read(folder, FEW))  # loads the kernels
     return [*timed(partial(fit, *read(folder))), peak_megabytes()]
 
 
@@ -57,7 +58,7 @@ def in_pyfixest(folder: str, only_linked: bool) -> list:
         return model.coef().tolist()
 
     warnings.simplefilter("ignore")
-    fit(pairs(*read(folder, 2)))  # it compiles on first use too
+    fit(pairs(*read(folder, FEW)))  # it compiles on first use too
     return [*timed(partial(fit, pairs(*read(folder)))), peak_megabytes()]
 
 
