@@ -17,7 +17,7 @@ from simstudy.network import Network
 from simstudy.solver import Fit, Hessian, invert
 from simstudy.solver.elimination import EffectsInverse
 
-_NUMBERS_AT_ONCE = 4_000_000
+_NUMBERS_AT_ONCE = 1_000_000
 # A pair that alone fixes a parameter has a leverage of 1 and a score of 0, which must stay 0.
 _RIDGE = 1e-6
 

@@ -1,5 +1,7 @@
 """Standard errors: from the information matrix, or clustered by dyad (Theorem 1)."""
 
+from math import prod
+
 import numpy as np
 
 from simstudy.arrays import Floats, Integers
@@ -50,8 +52,15 @@ def clustered_covariance(influences: Floats, network: Network) -> Floats:
             return _semidefinite(by(first) + by(second) - by(both))
     if network.bipartite:  # a pair has one direction
         return flat @ flat.T
-    twice = (influences + network.layout.transposed(influences)).reshape(shape)
-    own = influences[:, network.layout.compare(np.equal)]
+    return np.asarray(sum(map(_by_dyad, network.layout.stacks(influences))))
+
+
+def _by_dyad(stack: Floats) -> Floats:
+    """The same sum for a stack (Q, G, n, n) of networks."""
+    twice, own = (
+        each.reshape(len(stack), prod(each.shape[1:]))
+        for each in (stack + stack.mT, np.diagonal(stack, axis1=2, axis2=3))
+    )
     return twice @ twice.T / 2 - own @ own.T  # each dyad is in both of its places
 
 

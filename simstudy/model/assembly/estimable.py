@@ -199,6 +199,8 @@ def _matrix(pairs: Pairs, values: Floats, name: str) -> Floats:
     if pairs.directed:
         return matrix
     mirrored = matrix[pairs.mirror_places]
+    if np.array_equal(values, mirrored):
+        return matrix
     uneven = ~np.isclose(values, mirrored, rtol=1e-6, atol=0)
     if uneven.any():
         raise InputError(

@@ -84,8 +84,10 @@ class Sources:
             )
         if not compares:
             return np.abs(first - second)
-        equal = np.asarray(first) == np.asarray(second)
-        return np.where(pd.isna(first) | pd.isna(second), np.nan, equal)
+        blank = pd.isna(first) | pd.isna(second)
+        if categories[0]:  # millions of texts are slow to compare
+            first, second = first.codes, second.set_categories(first.categories).codes
+        return np.where(blank, np.nan, first == second)
 
     def _labelled_sides(self, variable: Variable) -> list[Any]:
         """The two columns of same(a, b) in one coding, if either has value labels."""
