@@ -22,9 +22,8 @@ SECTIONS = {
     "networks": scaling.many_networks,
     "villages": villages.karnataka,
     "startup": commands.startup,
-    "paper": commands.paper,
 }
-ON_THE_CLOCK = {"workers": commands.workers, "full_paper": commands.full_paper}  # need idle cores
+LONG = {"paper": commands.paper, "workers": commands.workers, "full_paper": commands.full_paper}
 
 
 def processor() -> str:
@@ -36,9 +35,9 @@ def processor() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    known = SECTIONS | ON_THE_CLOCK
+    known = SECTIONS | LONG
     parser.add_argument(
-        "sections", nargs="*", help=f"of {', '.join(known)}; by default all but the last two"
+        "sections", nargs="*", help=f"of {', '.join(known)}; by default all but the last three"
     )
     chosen = parser.parse_args().sections or list(SECTIONS)
     if unknown := set(chosen) - set(known):

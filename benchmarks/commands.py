@@ -10,7 +10,6 @@ from benchmarks.timing import Rows
 
 EXAMPLE = ("fit", "example", "link ~ log_distance + same_sector | sender + receiver")
 WARM_UP = ("-c", "from simstudy.averages.specification import warm_up; warm_up()")
-REPLICATIONS = 20  # of each design, and as many draws behind Table 5
 
 
 @cache
@@ -49,18 +48,20 @@ def replicate(folder: str, *settings: str) -> tuple[str, ...]:
 
 
 def paper() -> Rows:
-    """The two dearest tables and then the others, into one store that starts empty."""
+    """The two dearest tables and then the others, into one store that starts empty.
+
+    Fewer replications would not do: the fixed costs would then hide those two tables.
+    """
     compile_both()
-    counts = f"profile.max_replications={REPLICATIONS}", f"profile.bootstrap={REPLICATIONS}"
     parts = {"Table 3": "[table3]", "Table 10": "[table10]", "The other exhibits": "null"}
     times = []
     with TemporaryDirectory() as folder:
         for label, exhibits in parts.items():
-            settings = "n_jobs=1", f"exhibits={exhibits}", *counts
+            settings = "n_jobs=1", f"exhibits={exhibits}"
             both = side_by_side(lambda name, own=settings: replicate(f"{folder}/{name}", *own))
             times.append([each.seconds for each in both])
             yield compared(label, *times[-1])
-    yield compared(f"The paper at {REPLICATIONS} replications", *map(sum, zip(*times, strict=True)))
+    yield compared("The whole paper", *map(sum, zip(*times, strict=True)))
 
 
 def elapsed(*settings: str) -> float:
