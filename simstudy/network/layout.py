@@ -123,8 +123,10 @@ class Layout:
 
     def compare(self, relation: np.ufunc) -> Mask:
         """The pairs whose sender and receiver are so related: `np.equal` gives the diagonal."""
-        senders, receivers = map(np.arange, self.sides)
-        return relation(self.of_sender(senders), self.of_receiver(receivers))
+        related = np.empty(self.shape, dtype=bool)
+        for stack in self.stacks(related):
+            stack[:] = relation.outer(*map(np.arange, stack.shape[1:]))
+        return related
 
     def arrangements(self, roles: int) -> int:
         """The number of ways to put distinct agents of one network in so many roles."""

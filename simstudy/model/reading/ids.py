@@ -42,6 +42,10 @@ def identify(columns: Sequence[pd.Series | pd.Index]) -> tuple[pd.Index, list[In
     some column tells the two apart.
     """
     factorized = [pd.factorize(column) for column in comparable(columns)]
+    if factorized and all(_are_plain_integers(distinct) for _, distinct in factorized):
+        numbers = np.concatenate([np.asarray(own, np.int64) for _, own in factorized])
+        agents = pd.Index(np.unique(numbers))
+        return agents, [np.append(agents.get_indexer(own), -1)[codes] for codes, own in factorized]
     spellings = [[spell(value) for value in distinct] for _, distinct in factorized]
     texts = {text for column in spellings for text in column} - {""}
     label = {text: text for text in texts}
@@ -87,6 +91,11 @@ def warn_of_placeholders(agents: pd.Index, notes: Notes) -> None:
             f"Among the ids, {listing(marks)} was kept as an agent. If it marks an id that is "
             "not known, remove its rows."
         )
+
+
+def _are_plain_integers(ids: Any) -> bool:
+    """These need no spelling, which is slow for thousands of agents."""
+    return ids.dtype.kind in "iu" and len(ids) > 0 and -(10**18) < ids.min() <= ids.max() < 10**18
 
 
 def _numbers_first(text: str) -> tuple[bool, Decimal, str]:

@@ -147,6 +147,19 @@ def test_leading_zeros_match_across_columns_unless_they_tell_agents_apart():
     assert identify([pd.Series(["12,007", "900", "1 500"])])[0].tolist() == [900, 1500, 12007]
 
 
+@pytest.mark.parametrize("dtype", ["int64", "Int64", "uint64", "int64[pyarrow]"])
+@pytest.mark.parametrize("largest", [50, 10**18 - 1, 2**63 - 1])
+def test_whole_numbers_are_the_same_ids_as_their_texts(dtype, largest):
+    rng = np.random.default_rng(0)
+    columns = [pd.Series([largest, *rng.integers(0, 30, size)], dtype=dtype) for size in (9, 40)]
+    if dtype in ("Int64", "int64[pyarrow]"):
+        columns[1].iloc[3], columns[1].iloc[4] = None, -7
+    numbers, texts = identify(columns), identify([own.astype("string") for own in columns])
+    pd.testing.assert_index_equal(numbers[0], texts[0])
+    for own, other in zip(numbers[1], texts[1], strict=True):
+        np.testing.assert_array_equal(own, other)
+
+
 @given(st.floats(-1e12, 1e12), st.sampled_from([",.", ".,", " ,", "'.", "\xa0,"]))
 def test_numbers_survive_every_grouping(value, marks):
     text = f"{value:,.4f}".translate(str.maketrans(",.", marks))
