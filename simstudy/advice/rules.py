@@ -124,8 +124,8 @@ COEFFICIENTS = (
         _BIAS_REDUCED,
     ),
     Rule(
-        "the MLE's bias, about {f.bias:.1f} standard errors, is too large for this correction to "
-        "remove",
+        "the MLE's first-order bias, about {f.bias:.1f} standard errors, is too large for this "
+        "correction to remove",
         lambda f, s: f.family.binary and _too_much_bias(f, s),
         "complete, strong, gaps, bipartite, villages, networks",
         _BIAS_REDUCED,
