@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from simstudy.errors import SimstudyWarning, check_integer
 from simstudy.estimators import Sample
@@ -76,7 +77,11 @@ class Workspace:
             cells = pd.read_parquet(path)
         except (OSError, ValueError):  # not there yet, or damaged
             fresh = Sample(network, family, self.seed, self.n_jobs, self.progress)
-            with warnings.catch_warnings(record=True, action="always") as caught:
+            # A sum's rounding depends on the thread count, and so would a table on the machine.
+            with (
+                threadpool_limits(1),
+                warnings.catch_warnings(record=True, action="always") as caught,
+            ):
                 cells = analysis(self._samples.setdefault(data_key, fresh), **settings)
             # Stored with the numbers, so that a later run does not show them without it.
             said = [

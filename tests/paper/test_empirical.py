@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from simstudy.averages import specification_test
 from simstudy.errors import SimstudyWarning
@@ -23,6 +24,15 @@ def doubtful(sample, scale=1):
     CALLS.append(scale)
     warnings.warn("2 draws failed", SimstudyWarning, stacklevel=1)
     return pd.DataFrame({"value": [scale * sample.network.density]})
+
+
+def test_an_analysis_does_not_depend_on_the_machines_cores(tmp_path, net50):
+    def threads(sample):
+        return pd.DataFrame({"value": [pool["num_threads"] for pool in threadpool_info()]})
+
+    workspace = Workspace(tmp_path, dict, DataFolder(tmp_path, download=False))
+    with threadpool_limits(2):
+        assert set(workspace.analyse(threads, net50, "probit")["value"]) == {1}
 
 
 def test_an_analysis_is_stored_with_its_warning_until_something_changes(

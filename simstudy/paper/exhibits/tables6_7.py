@@ -147,8 +147,9 @@ def layout_convergence(cells: Cells) -> Table:
         "SciPy's L-BFGS-B, at its default settings, makes the leave-out fits, starting from the "
         "full fit. If that is short of the maximum they go on climbing, and the jackknife takes "
         f"the climb for bias. L-BFGS fitted {cells.frame['replications'].max():.0f} evenly spaced "
-        "samples of the 126, and brackets hold the standard error from using only those. We do "
-        "not know which optimiser the paper used."
+        "samples of the 126, and brackets hold the standard error from using only those. Where "
+        "it stops also depends on the processor's rounding. We do not know which optimiser the "
+        "paper used."
     )
     return Table(header, _panels(row), notes)
 
