@@ -194,3 +194,10 @@ def test_limits_are_refused_before_allocating(fit, size, method, message):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < size**2
+
+
+def test_same_compares_texts_where_the_two_columns_hold_different_ones(fit, friends):
+    pairs = friends.assign(office1=friends.office1.replace("east", "up"))
+    pairs["alike"] = (pairs.office1 == pairs.office2).astype(int)
+    compared, given = (fit(f"link ~ {term}", pairs) for term in ("same(office1, office2)", "alike"))
+    np.testing.assert_array_equal(compared.network.covariates, given.network.covariates)
